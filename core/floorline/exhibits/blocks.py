@@ -14,7 +14,7 @@ from floorline.exhibits.blocks_policies import (
     policies_exhibit,
     total_fund_value,
 )
-from floorline.exhibits.models import model_cautions, model_names, named
+from floorline.exhibits.model_notes import model_cautions, model_names, named
 from floorline.exhibits.pages import Page, Picker, Picks
 from floorline.exhibits.parts import (
     COUNT,

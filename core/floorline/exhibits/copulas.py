@@ -8,6 +8,7 @@ from scipy.stats import kendalltau, rankdata
 
 from floorline.arrays import Floats
 from floorline.exhibits.axes import WHOLE_PERCENT
+from floorline.exhibits.model_notes import model_cautions
 from floorline.exhibits.pages import Page, Picker, Picks
 from floorline.exhibits.parts import (
     NUMBER,
@@ -22,7 +23,6 @@ from floorline.exhibits.parts import (
     HeatMap,
     Layer,
     Line,
-    Note,
     Points,
     Table,
 )
@@ -37,8 +37,8 @@ _RISES = "The same for extreme rises."
 _FEWEST_IN_A_TAIL = 10
 
 
-def copula_pages(plan: ModelPlan, notes: Sequence[Note]) -> list[Page]:
-    """None unless the model is a copula."""
+def copula_pages(plan: ModelPlan) -> list[Page]:
+    """Empty unless the model is a copula."""
     if not isinstance(unadjusted(plan.entry.model), CopulaSpec):
         return []
     pairs = {
@@ -47,12 +47,12 @@ def copula_pages(plan: ModelPlan, notes: Sequence[Note]) -> list[Page]:
     }
 
     def build(picks: Picks) -> Exhibit:
-        return _exhibit(plan, *pairs[picks["Pair"]], notes)
+        return _exhibit(plan, *pairs[picks["Pair"]])
 
     return [Page("Copula", [plan.task], build, [Picker("Pair", list(pairs))], exports=True)]
 
 
-def _exhibit(plan: ModelPlan, i: int, j: int, notes: Sequence[Note]) -> Exhibit:
+def _exhibit(plan: ModelPlan, i: int, j: int) -> Exhibit:
     model = plan.require()
     # Shifting and scaling the series leaves their copula as it was.
     spec = unadjusted(model.spec)
@@ -73,7 +73,7 @@ def _exhibit(plan: ModelPlan, i: int, j: int, notes: Sequence[Note]) -> Exhibit:
         _tails(plan, pair, seen),
         _pairs(plan.name, model.series, copula, ranks),
     ]
-    return Exhibit(figures, blocks, notes)
+    return Exhibit(figures, blocks, model_cautions([plan]))
 
 
 def _tau(u: Floats, v: Floats) -> float:

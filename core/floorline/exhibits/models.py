@@ -1,7 +1,7 @@
-"""The pages of the Models panel, and what other panels say about the models behind them."""
+"""The pages of the Models panel."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from floorline.arrays import Floats
 from floorline.data.wording import counted
 from floorline.exhibits.axes import period_word
 from floorline.exhibits.copulas import copula_pages
+from floorline.exhibits.model_notes import model_cautions
 from floorline.exhibits.pages import Page, Picker
 from floorline.exhibits.parts import (
     COUNT,
@@ -27,13 +28,10 @@ from floorline.exhibits.parts import (
     Figure,
     Layer,
     Line,
-    Named,
     Note,
     Rule,
     Style,
     Table,
-    Tone,
-    Verdict,
 )
 from floorline.models.contract import Finding
 from floorline.models.model import Fit, Model
@@ -50,7 +48,7 @@ def model_pages(plan: Plan, index: int) -> list[Page]:
     series = Picker("Series", model.series or ())
     return [
         Page("Estimates", [model.task], lambda _: _estimates(model), exports=True),
-        *copula_pages(model, model_cautions([model])),
+        *copula_pages(model),
         Page(
             "Forecast",
             [model.task],
@@ -60,51 +58,6 @@ def model_pages(plan: Plan, index: int) -> list[Page]:
             reported=False,
         ),
     ]
-
-
-def fitted(models: Iterable[ModelPlan]) -> list[tuple[ModelPlan, Fit]]:
-    """Those with a current fit to some history."""
-    return [(model, fit) for model in models if (fit := model.fit())]
-
-
-def named(model: ModelPlan) -> Named:
-    return Named(model.name, model.colour)
-
-
-def convergence(fit: Fit) -> Verdict:
-    if not fit.converged:
-        return Verdict("Did not converge", "bad")
-    count, state = (
-        len(fit.warnings),
-        "Converged" if fit.summary.agreement[1] else "Typed or calibrated",
-    )
-    if count:
-        return Verdict(f"{state}, {counted(count, 'caution')}", "caution")
-    return Verdict(state, "good")
-
-
-def model_names(names: Collection[str]) -> str:
-    return ("; " if any("," in name for name in names) else ", ").join(names)
-
-
-def model_cautions(models: Iterable[ModelPlan], held: Collection[str] = ()) -> list[Note]:
-    """A model's doubts follow its numbers wherever they are shown. One that several models share
-    is said once. One about the margins of series other than those `held` is only a footnote."""
-    holders: dict[tuple[str, Tone], list[str]] = {}
-    for model in dict.fromkeys(models):
-        saved = model.task.result
-        if saved:
-            for text in saved.summary.warnings:
-                about = set(text.partition(": ")[0].split(", "))
-                aside = held and about <= set(model.series or ()) - set(held)
-                tone: Tone = (
-                    "bad" if not saved.summary.converged else "info" if aside else "caution"
-                )
-                holders.setdefault((text, tone), []).append(model.name)
-    notes = [
-        Note(f"{model_names(names)} – {text}", tone) for (text, tone), names in holders.items()
-    ]
-    return sorted(notes, key=lambda note: note.tone != "bad")
 
 
 def _estimates(plan: ModelPlan) -> Exhibit:

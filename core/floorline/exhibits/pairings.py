@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from floorline.exhibits.models import model_cautions, model_names
+from floorline.exhibits.model_notes import model_cautions, shared_notes
 from floorline.exhibits.parts import Note
 from floorline.study.pairings import Pairings
 
@@ -14,21 +14,17 @@ def simulation_notes(
     """For results that each have `notes`. A note that is not true of all models names its own."""
     results = pairings.results(fund, model)
     models = list(dict.fromkeys(pair.model for pair, _ in results))
-    holders: dict[str, list[str]] = {}
-    for pair, result in results:
-        for text in filter(None, (*result.notes, pair.model.entry.view_words())):
-            if pair.model.name not in holders.setdefault(text, []):
-                holders[text].append(pair.model.name)
-    notes = [
-        Note(text if len(names) == len(models) else f"{model_names(names)}: {text}")
-        for text, names in holders.items()
-    ]
+    said = (
+        (pair.model.name, text)
+        for pair, result in results
+        for text in (*result.notes, pair.model.entry.view_words())
+    )
     precision = Note(
         "± is one Monte Carlo standard error. It says nothing of doubt about the model."
     )
     left_out = left_out_notes(pairings, fund) if model is None else ()
     held = {name for pair, _ in results for name, weight in pair.fund.weights.items() if weight}
-    return [*model_cautions(models, held), *left_out, *notes, precision]
+    return [*model_cautions(models, held), *left_out, *shared_notes(said, len(models)), precision]
 
 
 def left_out_notes(pairings: Pairings[Any], fund: str | None = None) -> Sequence[Note]:

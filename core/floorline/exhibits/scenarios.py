@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorline.exhibits.axes import percent
-from floorline.exhibits.models import named
+from floorline.exhibits.model_notes import named
 from floorline.exhibits.pages import Page, Picker, Picks
 from floorline.exhibits.pairings import left_out_notes, simulation_notes
 from floorline.exhibits.parts import (

@@ -18,7 +18,7 @@ from floorline.exhibits.diagnostics.tails import (
     tails_of,
     verdict,
 )
-from floorline.exhibits.models import named
+from floorline.exhibits.model_notes import named
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     COUNT,

@@ -10,8 +10,7 @@ from floorline.diagnostics.residual_tests import MOST_SERIES_TOGETHER, ResidualT
 from floorline.diagnostics.residuals import ResidualKind, decorrelated, residuals
 from floorline.diagnostics.series_tests import SHAPIRO_WILK_MOST_ROWS, autocorrelations
 from floorline.exhibits.axes import percent, period_word
-from floorline.exhibits.diagnostics.cautions import footnoted_cautions
-from floorline.exhibits.models import named
+from floorline.exhibits.model_notes import footnoted_cautions, named
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     COUNT,

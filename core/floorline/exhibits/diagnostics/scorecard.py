@@ -12,7 +12,6 @@ from floorline.diagnostics.judging import judge
 from floorline.exhibits.axes import percent
 from floorline.exhibits.diagnostics import titles
 from floorline.exhibits.diagnostics.calibration import judgements, table_of
-from floorline.exhibits.diagnostics.cautions import footnoted_cautions
 from floorline.exhibits.diagnostics.selection import (
     DIFFERENT_DATA,
     data_span,
@@ -26,7 +25,7 @@ from floorline.exhibits.diagnostics.tails import (
     tail_of,
     untested_notes,
 )
-from floorline.exhibits.models import named
+from floorline.exhibits.model_notes import footnoted_cautions, named
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import Block, Column, Exhibit, Note, Table, Tone, Verdict
 from floorline.models.model import Fit

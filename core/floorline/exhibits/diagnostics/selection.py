@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from floorline.diagnostics.selection import LikelihoodRatio, likelihood_ratio
-from floorline.exhibits.models import convergence, fitted, model_cautions, named
+from floorline.exhibits.model_notes import convergence, fitted, model_cautions, named
 from floorline.exhibits.parts import (
     COUNT,
     NUMBER,

@@ -1,14 +1,14 @@
 """What the pages on the tails of accumulation factors share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from floorline.diagnostics.bootstrap import Bootstrap
 from floorline.diagnostics.factor_laws import Factor, Measured
 from floorline.diagnostics.factors import Factors
 from floorline.diagnostics.judging import Judgement, worst
-from floorline.exhibits.diagnostics.cautions import footnoted_cautions
 from floorline.exhibits.diagnostics.titles import SUBJECT
+from floorline.exhibits.model_notes import footnoted_cautions, shared_notes
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     Axis,
@@ -91,7 +91,7 @@ def untested_notes(plan: Plan, subject: str) -> list[Note]:
         task = diagnosis.factors.get(subject)
         problem = task.result.problem if task and task.result else ""
         reasons.append((diagnosis.model.name, diagnosis.untested or problem))
-    notes = _shared(reasons, len(reasons))
+    notes = shared_notes(reasons, len(reasons))
     known = plan.data.all_series
     unknown = [name for name in plan.study.diagnostics.series if known and name not in known]
     return notes + [
@@ -117,16 +117,4 @@ def tail_notes(plan: Plan, subject: str, resampled: bool = False) -> list[Note]:
         "within the 95 % interval; more paths will settle it."
     )
     cautions = footnoted_cautions(tail.model for tail in tails)
-    return [*untested, *_shared(said, len(tails)), *[precision] * bool(tails), *cautions]
-
-
-def _shared(said: Iterable[tuple[str, str]], everyone: int) -> list[Note]:
-    """Each text once, with the names of its models unless it is true of them all."""
-    holders: dict[str, list[str]] = {}
-    for name, text in dict.fromkeys(said):
-        if text:
-            holders.setdefault(text, []).append(name)
-    return [
-        Note(text if len(names) == everyone else f"{', '.join(names)}: {text}")
-        for text, names in holders.items()
-    ]
+    return [*untested, *shared_notes(said, len(tails)), *[precision] * bool(tails), *cautions]

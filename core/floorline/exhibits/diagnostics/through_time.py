@@ -6,7 +6,7 @@ import numpy as np
 
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT, WHOLE_PERCENT, period_word, time_axis
 from floorline.exhibits.diagnostics.selection import Fits
-from floorline.exhibits.models import fitted
+from floorline.exhibits.model_notes import fitted
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     PERCENT,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from floorline.exhibits.axes import percent
-from floorline.exhibits.models import model_names, named
+from floorline.exhibits.model_notes import model_names, named
 from floorline.exhibits.pairings import simulation_notes
 from floorline.exhibits.parts import Axis, Column, Estimate, Note, Style
 from floorline.study.pairings import Pairing, Pairings

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from floorline.exhibits.axes import percent
-from floorline.exhibits.models import named
+from floorline.exhibits.model_notes import named
 from floorline.exhibits.parts import (
     PERCENT,
     Axis,

@@ -1,0 +1,68 @@
+"""What any page says about the models behind it: their names, their state and their cautions."""
+
+from collections.abc import Collection, Iterable
+
+from floorline.data.wording import counted
+from floorline.exhibits.parts import Named, Note, Tone, Verdict
+from floorline.models.model import Fit
+from floorline.study.models import ModelPlan
+
+
+def fitted(models: Iterable[ModelPlan]) -> list[tuple[ModelPlan, Fit]]:
+    """Those with a current fit to some history."""
+    return [(model, fit) for model in models if (fit := model.fit())]
+
+
+def named(model: ModelPlan) -> Named:
+    return Named(model.name, model.colour)
+
+
+def convergence(fit: Fit) -> Verdict:
+    if not fit.converged:
+        return Verdict("Did not converge", "bad")
+    state = "Converged" if fit.summary.agreement[1] else "Typed or calibrated"
+    if fit.warnings:
+        return Verdict(f"{state}, {counted(len(fit.warnings), 'caution')}", "caution")
+    return Verdict(state, "good")
+
+
+def model_names(names: Collection[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
+def model_cautions(models: Iterable[ModelPlan], held: Collection[str] = ()) -> list[Note]:
+    """A model's doubts follow its numbers wherever they are shown. One that several models share
+    is said once. One about the margins of series other than those `held` is only a footnote."""
+    holders: dict[tuple[str, Tone], list[str]] = {}
+    for model in dict.fromkeys(models):
+        saved = model.task.result
+        if saved:
+            for text in saved.summary.warnings:
+                about = set(text.partition(": ")[0].split(", "))
+                aside = held and about <= set(model.series or ()) - set(held)
+                tone: Tone = (
+                    "bad" if not saved.summary.converged else "info" if aside else "caution"
+                )
+                holders.setdefault((text, tone), []).append(model.name)
+    notes = [
+        Note(f"{model_names(names)} – {text}", tone) for (text, tone), names in holders.items()
+    ]
+    return sorted(notes, key=lambda note: note.tone != "bad")
+
+
+def footnoted_cautions(models: Iterable[ModelPlan]) -> list[Note]:
+    """For a page of many models, whose cautions would push its results out of sight: only a fit
+    that did not converge stands above them."""
+    return [note if note.tone == "bad" else Note(note.text) for note in model_cautions(models)]
+
+
+def shared_notes(said: Iterable[tuple[str, str]], everyone: int) -> list[Note]:
+    """From (model's name, text): each text once, naming its models unless it is true of all."""
+    holders: dict[str, list[str]] = {}
+    for name, text in dict.fromkeys(said):
+        if text:
+            holders.setdefault(text, []).append(name)
+    return [
+        Note(text if len(names) == everyone else f"{model_names(names)}: {text}")
+        for text, names in holders.items()
+    ]
