@@ -1,8 +1,11 @@
-"""Folded parts of a form: what they tell when closed, and how they open."""
+"""Folded parts of a form, the order of its inputs, and rows that come and go."""
 
 import pytest
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidgetItem
+from shiboken6 import Shiboken
 
+from floorline.scenarios.funds import Fund
 from floorline.study.valuations import Valuation
 from floorline_app.widgets.form import SpecForm
 from floorline_app.widgets.form.fold import Fold
@@ -52,3 +55,34 @@ def test_a_refusal_opens_the_fold_that_holds_its_cause(form):
     assert fold(form, "Simulation").button.isChecked()
     assert form.editor("simulation.paths").property("invalid")
     assert form.spec.levels == (0.9, 0.95, 0.975)
+
+
+def test_tab_goes_down_the_form_in_whatever_order_its_rows_were_built(form, qtbot):
+    for title in ("Simulation", "Hedging", "Basis"):
+        fold(form, title).button.click()
+    with qtbot.waitActive(form):
+        form.activateWindow()
+    form.adjustSize()
+    form.editor("name").setFocus()
+    visited = []
+    while (focus := QApplication.focusWidget()) not in visited:
+        visited.append(focus)
+        qtbot.keyClick(focus, Qt.Key.Key_Tab)
+    heights = [w.mapTo(form, QPoint(0, w.height() // 2)).y() for w in visited]
+    assert heights == sorted(heights)
+    assert {w for w in form.findChildren(QLineEdit) if w.isVisible()} <= set(visited)
+
+
+def test_python_holds_no_layout_item_of_a_row_that_is_gone(form, qtbot):
+    """PySide cannot see Qt delete one, and crashes once another object gets its address."""
+
+    def held():
+        return {id(w) for w in Shiboken.getAllValidWrappers() if isinstance(w, QWidgetItem)}
+
+    form.set_spec(Fund(), {"series": ["A"]})
+    qtbot.wait(1)
+    before = held()
+    for series in ("ABCDEF", "GH"):
+        form.set_spec(Fund(), {"series": list(series)})
+        qtbot.wait(1)
+    assert held() <= before

@@ -22,17 +22,16 @@ class MappingPanel(MethodsPanel):
     field = "mappings"
     noun = "mapping"
     usual = ("historical", "ccc", "bekk-diagonal", "copula-t", "copula-rotated-gumbel")
+    # The mapping comes first: its VaR is optional.
+    methods_first = False
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__(document, viewer)
         self.fund_button = QPushButton("Make a fund for valuation")
         self.fund_button.clicked.connect(self._make_fund)
         self._fund_advice = text_label(role="muted", wrap=True)
-        # The mapping comes first: its VaR is optional.
-        methods = self.methods, self.method_settings, self.method_form
-        for widget in (self.fund_button, self._fund_advice, *methods):
-            self.sidebar.removeWidget(widget)
-            self.sidebar.addWidget(widget)
+        for widget in (self._fund_advice, self.fund_button):
+            self.sidebar.insertWidget(self.sidebar.indexOf(self.form) + 1, widget)
 
     def plans(self) -> Sequence[MappingPlan]:
         return self.document.plan.mappings

@@ -24,6 +24,7 @@ class MethodsPanel(ListPanel):
     """`usual` are the short names that one click adds."""
 
     usual: Sequence[str]
+    methods_first = True
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__(document, viewer)
@@ -31,8 +32,9 @@ class MethodsPanel(ListPanel):
         self.method_form = self.make_form(self._with_method)
         self.method_settings = fold_button("Settings of this method", self.method_form)
         self.heading = text_label(f"This {self.noun}", "heading")
-        place = self.sidebar.indexOf(self.form)
-        for widget in (self.heading, self.method_form, self.method_settings, self.methods):
+        self.sidebar.insertWidget(self.sidebar.indexOf(self.form), self.heading)
+        place = self.sidebar.indexOf(self.heading) if self.methods_first else self.sidebar.count()
+        for widget in (self.method_form, self.method_settings, self.methods):
             self.sidebar.insertWidget(place, widget)
         self.methods.chosen.connect(self.show_settings)
         self.methods.add_button.clicked.connect(self.offer_methods)

@@ -6,19 +6,19 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from floorline.blas import single_threaded_blas
-from floorline.exhibits.pages import Page, Picker
+from floorline.exhibits.pages import Page
 from floorline.exhibits.parts import Exhibit, Note
 from floorline.jit import watching_compiler
 from floorline.progress import Progress
 from floorline.study.running import failure_from
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
+from floorline_app.panels.pickers import PickerBar
 from floorline_app.widgets.empty_state import EmptyState
 from floorline_app.widgets.exhibit_view import ExhibitView
-from floorline_app.widgets.labels import text_label
 from floorline_app.widgets.notice import Notice
 
 # While results pour in, a page is redrawn no more often than this.
@@ -45,7 +45,6 @@ class ResultsView(QWidget):
         self._pages: Sequence[Page] = ()
         self._subject = ""
         self.picks: dict[str, str] = {}
-        self._shown_pickers: Sequence[Picker] = ()
         # What the exhibit on screen, and the one being built, were made from.
         self._shown: tuple[Any, ...] | None = None
         self._requested: tuple[Any, ...] | None = None
@@ -55,10 +54,8 @@ class ResultsView(QWidget):
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Pages")
         self.tabs.currentChanged.connect(self._update)
-        self.pickers: dict[str, QComboBox] = {}
-        self._picker_bar = QWidget()
-        self._picker_row = QHBoxLayout(self._picker_bar)
-        self._picker_row.setContentsMargins(16, 8, 16, 0)
+        self._picker_bar = PickerBar()
+        self._picker_bar.picked.connect(self._pick)
         self.notice, self.view, self.empty = Notice(), ExhibitView(), EmptyState()
         self.view.evidence_requested.connect(self.show_page)
         self._stack = QStackedWidget()
@@ -71,6 +68,10 @@ class ResultsView(QWidget):
         for widget in (self.tabs, self.notice, self._picker_bar):
             column.addWidget(widget)
         column.addWidget(self._stack, 1)
+
+    @property
+    def pickers(self) -> dict[str, QComboBox]:
+        return self._picker_bar.boxes
 
     @property
     def current_exhibit(self) -> Exhibit | None:
@@ -189,27 +190,7 @@ class ResultsView(QWidget):
         # While results are out of date a picker has no options; keeping it stops the page jumping.
         if page.pickers and not pickers and self._shown:
             return
-        if pickers != self._shown_pickers:
-            self._shown_pickers, self.pickers = pickers, {}
-            while item := self._picker_row.takeAt(0):
-                if widget := item.widget():
-                    widget.hide()
-                    widget.deleteLater()
-            for picker in pickers:
-                box = self.pickers[picker.label] = QComboBox()
-                box.setAccessibleName(picker.label)
-                box.addItems(list(picker.options))
-                box.setMinimumWidth(60)
-                box.setMaximumWidth(260)
-                box.currentTextChanged.connect(partial(self._pick, picker.label))
-                self._picker_row.addWidget(text_label(picker.label, "muted"))
-                self._picker_row.addWidget(box)
-                self._picker_row.addSpacing(10)
-            self._picker_row.addStretch()
-        for label, choice in page.resolve(self.picks).items():
-            with QSignalBlocker(self.pickers[label]):
-                self.pickers[label].setCurrentText(choice)
-        self._picker_bar.setVisible(bool(pickers))
+        self._picker_bar.show_pickers(pickers, page.resolve(self.picks))
 
     def _pick(self, label: str, choice: str) -> None:
         self.picks[label] = choice

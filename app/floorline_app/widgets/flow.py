@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 
 class Flow(QWidget):
-    """It places its own children: PySide can crash on deleting a QLayout written in Python."""
+    """It places its own children: a QLayout written in Python would hold layout items."""
 
     def __init__(self, gap: int, line_gap: int) -> None:
         super().__init__()

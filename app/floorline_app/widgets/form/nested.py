@@ -1,10 +1,10 @@
 """Editors that hold other editors: a spec, and a list of small specs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout, QWidget
 
 from floorline.data.imported import AskFile
 from floorline.errors import SettingError
@@ -107,6 +107,14 @@ class SpecEditor(Group):
         deeper = row.editor.locate(path[1:], reveal) if isinstance(row.editor, Group) else None
         return deeper or (row, path[1:])
 
+    def tab_stops(self) -> list[QWidget]:
+        stops: dict[str, list[QWidget]] = {}
+        for field in _in_order(self._fields.values()):
+            fold, row = self._folds.get(field.fold), self._rows.get(field.name)
+            together = stops.setdefault(field.fold or field.name, [fold.button] if fold else [])
+            together += row.editor.tab_stops() if row else []
+        return [stop for together in stops.values() for stop in together]
+
     def _applies(self, field: FormField) -> bool:
         held = getattr(self.value, field.name)
         return field.applies(self.value) and not (self.fits(field) and _asks_nothing(field, held))
@@ -119,7 +127,7 @@ class SpecEditor(Group):
         column = tight_column(self._body)
         self._fields = {field.name: field for field in form_fields(spec)}
         self._places, self._rows, self._folds, self._rules = {}, {}, {}, {}
-        for field in sorted(self._fields.values(), key=lambda field: field.ask.advanced):
+        for field in _in_order(self._fields.values()):
             if field.fold and field.fold not in self._folds:
                 fold = Fold(field.fold, major=not (field.ask.advanced or self.field.name))
                 fold.button.toggled.connect(self._unfolded)
@@ -164,6 +172,10 @@ class SpecEditor(Group):
         self.grown.emit()
 
 
+def _in_order(fields: Iterable[FormField]) -> list[FormField]:
+    return sorted(fields, key=lambda field: field.ask.advanced)
+
+
 def _asks_nothing(field: FormField, spec: Spec) -> bool:
     return not isinstance(field.ask, AskFile) and not form_fields(spec)
 
@@ -174,7 +186,7 @@ class SpecListEditor(Group):
     def __init__(self, field: FormField, make: Callable[[FormField], Editor]) -> None:
         super().__init__(field, make)
         self._members: list[SpecEditor] = []
-        self._cards: list[QFrame] = []
+        self._removers: list[QToolButton] = []
         self._all_names: Names = {}
         self._resized = False
         self._add = flat_button("Add", "plus", worded=True)
@@ -220,6 +232,10 @@ class SpecListEditor(Group):
             return self._members[int(path[0])].locate(path[1:], reveal)
         return None
 
+    def tab_stops(self) -> list[QWidget]:
+        cards = zip(self._members, self._removers, strict=True)
+        return [*(s for member, remove in cards for s in (*member.tab_stops(), remove)), self._add]
+
     def _append(self) -> SpecEditor:
         member = SpecEditor(FormField("", Ask(""), None, Spec, False), self._make)
         member.committed.connect(self.committed)
@@ -235,12 +251,14 @@ class SpecListEditor(Group):
         column.addWidget(remove, 0, Qt.AlignmentFlag.AlignRight)
         self._column.insertWidget(self._column.indexOf(self._add), card)
         self._members.append(member)
-        self._cards.append(card)
+        self._removers.append(remove)
         return member
 
     def _drop(self, place: int) -> None:
         del self._members[place]
-        _discard(self._cards.pop(place))
+        card = self._removers.pop(place).parentWidget()
+        assert card is not None
+        _discard(card)
 
     def _add_member(self) -> None:
         kind = self.field.item
@@ -251,8 +269,8 @@ class SpecListEditor(Group):
             self.commit()
 
     def _remove_member(self) -> None:
-        card = self.sender().parent()
-        assert isinstance(card, QFrame)
-        self._drop(self._cards.index(card))
+        remove = self.sender()
+        assert isinstance(remove, QToolButton)
+        self._drop(self._removers.index(remove))
         self._resized = True
         self.commit()

@@ -4,9 +4,9 @@ from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from floorline.errors import SettingError
 from floorline.spec import Ask, Spec
@@ -131,8 +131,7 @@ class SpecForm(QWidget):
 
     def _order_tabs(self) -> None:
         """Rows come and go, and Qt would put the newest last."""
-        inputs = _inputs(self.layout())
-        for first, second in pairwise(inputs):
+        for first, second in pairwise(self._root.tab_stops()):
             self.setTabOrder(first, second)
 
     def _commit(self, source: Editor | None) -> None:
@@ -152,18 +151,3 @@ class SpecForm(QWidget):
         self._load(spec, keep)
         if spec != before:
             self.edited.emit(spec)
-
-
-def _inputs(layout: QLayout | None) -> list[QWidget]:
-    found: list[QWidget] = []
-    for item in map(layout.itemAt, range(layout.count())) if layout else ():
-        widget = item.widget() if item else None
-        if widget is None:
-            found += _inputs(item.layout() if item else None)
-        elif widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-            found.append(widget)
-        elif isinstance(widget, QScrollArea) and (held := widget.widget()):
-            found += _inputs(held.layout())
-        else:
-            found += _inputs(widget.layout())
-    return found
