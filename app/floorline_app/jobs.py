@@ -61,6 +61,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._current: _Job | None = None
         self._next: _Job | None = None
+        self._waiting: list[Callable[[], None]] = []
         self._closed = False
 
     @property
@@ -80,6 +81,11 @@ class Worker(QObject):
         if self._current is None:
             self._start_next()
             self.busy_changed.emit()
+
+    def when_idle(self, then: Callable[[], None]) -> None:
+        """Go on once the job under way is done with, and whatever was waiting before."""
+        self._waiting.append(then)
+        self._go_on()
 
     def cancel(self) -> None:
         self._next = None
@@ -114,6 +120,11 @@ class Worker(QObject):
             job.deliver()
         finally:
             self.busy_changed.emit()
+            self._go_on()
+
+    def _go_on(self) -> None:
+        while self._waiting and not self.busy:
+            self._waiting.pop(0)()
 
 
 class GarbageCollector(QObject):

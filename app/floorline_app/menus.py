@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QPushButton, QWidget
 
 from floorline.study.project_file import SUFFIX
 from floorline_app import preferences
 from floorline_app.panels.data import DataPanel
 from floorline_app.theme import apply_theme, set_role
+from floorline_app.widgets.questions import choose_file
 from floorline_resources.examples import examples
 
 if TYPE_CHECKING:
@@ -22,18 +22,6 @@ if TYPE_CHECKING:
     from floorline_app.window import MainWindow
 
 _Key = QKeySequence.StandardKey
-
-# The page of the manual that F1 opens, by panel.
-HELP_PAGES = {
-    "data": "reading-files",
-    "models": "models",
-    "diagnostics": "diagnostics",
-    "scenarios": "scenarios",
-    "valuation": "valuation",
-    "blocks": "in-force",
-    "risk": "market-risk",
-    "mapping": "fund-mapping",
-}
 
 
 class Menus(QObject):
@@ -60,7 +48,7 @@ class Menus(QObject):
         self.save_as = self._add(menu, "Save &As…", files.save_as, "Ctrl+Shift+S")
         self._need_project = [
             self._add(menu, "Export as S&tudy File…", files.export_study),
-            self._add(menu, "&Write Report…", lambda: self.report.show(), "Ctrl+P"),
+            self._add(menu, "&Write Report…", lambda: self.report.begin(), "Ctrl+P"),
         ]
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
@@ -160,16 +148,13 @@ class Menus(QObject):
         return HelpWindow(self._window)
 
     def _compare(self) -> None:
-        folder, kinds = str(preferences.last_folder()), f"Floorline projects (*{SUFFIX})"
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, "Choose the Earlier Project", folder, kinds
-        )
-        if name:
-            self.audit.compare_with(Path(name))
+        kinds = f"Floorline projects (*{SUFFIX})"
+        if path := choose_file(self._window, "Choose the Earlier Project", kinds):
+            self.audit.compare_with(path)
 
     def _help_for_panel(self) -> None:
-        section = self._window.workspace.current.section if self._window.has_project else ""
-        self.help.show_page(HELP_PAGES.get(section, "window"))
+        window = self._window
+        self.help.show_page(window.workspace.current.help_page if window.has_project else "window")
 
 
 def _choose_theme(mode: preferences.ThemeMode) -> None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
-from floorline.progress import Progress
 from floorline.study.export import export_study
-from floorline.study.project_file import SUFFIX, save_project
+from floorline.study.project_file import SUFFIX, SUPERSEDED, save_project
 from floorline.study.running import failure_from
 from floorline.study.store import Store
 from floorline.study.study import Study
@@ -18,8 +18,9 @@ from floorline_app.document import Document
 from floorline_app.file_watch import FileWatch, Stamp, stamp
 from floorline_app.jobs import Worker
 from floorline_app.recovery import Autosave, Copy
-from floorline_app.widgets.questions import ask, choose_target
+from floorline_app.widgets.questions import ask, choose_file, choose_target
 
+Outcome = TypeVar("Outcome")
 _Button = QMessageBox.StandardButton
 
 
@@ -35,8 +36,6 @@ class ProjectFiles(QObject):
         super().__init__(window)
         self._window, self._document = window, document
         self.worker = Worker(self)
-        self._waiting: list[Callable[[], None]] = []
-        self.worker.busy_changed.connect(self._go_on)
         self.watch, self.autosave = FileWatch(), Autosave(self, document)
         self.autosave.failed.connect(self._warn_of_autosave)
 
@@ -48,12 +47,9 @@ class ProjectFiles(QObject):
         self.when_safe(begin)
 
     def choose_and_open(self) -> None:
-        kinds = f"Floorline projects and studies (*{SUFFIX} *.toml);;All files (*)"
-        folder = str(preferences.last_folder())
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open", folder, kinds)
-        if name:
-            preferences.remember_folder(Path(name).parent)
-            self.open(Path(name))
+        kinds = f"Floorline projects and studies (*{SUFFIX} *.toml)"
+        if path := choose_file(self._window, "Open", kinds):
+            self.open(path)
 
     def open(self, path: Path, then: Callable[[], None] = lambda: None) -> None:
         """A project, or a study file, which opens as a project not yet saved."""
@@ -65,10 +61,7 @@ class ProjectFiles(QObject):
             self._begin(*loaded[1], path if is_project else None, loaded[0])
             then()
 
-        def read() -> None:
-            self.worker.submit(lambda _: (stamp(path), load(path)), adopt, self.failed.emit)
-
-        self.when_safe(read)
+        self._read(lambda: (stamp(path), load(path)), adopt)
 
     def recover(self, copy: Copy) -> None:
         """It opens as work not yet saved, so that the last saved version stays as it was."""
@@ -78,69 +71,69 @@ class ProjectFiles(QObject):
             self._document.replace(*loaded, None, recovered=f"{copy.name()} (recovered)")
             self.autosave.take_over(copy)
 
-        self.when_safe(
-            lambda: self.worker.submit(lambda _: load(copy.path), adopt, self.failed.emit)
-        )
+        self._read(lambda: load(copy.path), adopt)
 
     def export_study(self) -> None:
-        study, store = self._document.study, self._document.store
-        suggestion = str(preferences.last_folder() / f"{self._document.name}.toml")
-        if path := choose_target(
-            self._window, "Export as Study File", suggestion, {".toml": "Study files"}
-        ):
-            self.when_idle(
-                lambda: self.worker.submit(
-                    lambda _: export_study(path, study, store),
-                    lambda _: self.told.emit(
-                        f"Wrote {path.name}, with its files beside it.", "good"
-                    ),
-                    self.failed.emit,
-                )
+        study, store, name = self._document.study, self._document.store, self._document.name
+        kinds = {".toml": "Study files"}
+        if path := choose_target(self._window, "Export as Study File", f"{name}.toml", kinds):
+            told = f"Wrote {path.name}, with its files beside it."
+            self._queue(
+                lambda: export_study(path, study, store), lambda _: self.told.emit(told, "good")
             )
 
     def save(self, then: Callable[[], None] = lambda: None) -> None:
+        self.worker.when_idle(lambda: self._save_in_place(then))
+
+    def save_as(self, then: Callable[[], None] = lambda: None) -> None:
+        suggestion = self._document.path or self._document.name + SUFFIX
+        kinds = {SUFFIX: "Floorline projects"}
+        if path := choose_target(self._window, "Save As", suggestion, kinds):
+            self._write(path, then)
+
+    def when_safe(self, then: Callable[[], None]) -> None:
+        """Go on once nothing unsaved would be lost against the user's wish."""
+        self.worker.when_idle(lambda: self._offer_to_save(then))
+
+    def _queue(self, work: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+        self.worker.when_idle(lambda: self.worker.submit(lambda _: work(), done, self.failed.emit))
+
+    def _read(self, work: Callable[[], Outcome], adopt: Callable[[Outcome], None]) -> None:
+        def begin() -> None:
+            given_up = self._document.study
+
+            def done(loaded: Outcome) -> None:
+                # A large file takes long enough for more to be typed meanwhile.
+                if self._document.study == given_up:
+                    adopt(loaded)
+                else:
+                    self._offer_to_save(lambda: adopt(loaded))
+
+            self._queue(work, done)
+
+        self.when_safe(begin)
+
+    def _save_in_place(self, then: Callable[[], None]) -> None:
         path = self._document.path
-        if path is None:
-            self.save_as(then)
-            return
-        question = (
-            f"{path.name} has changed on disk since it was opened here. Replace that version? "
-            "Choose No to save under another name."
-        )
-        choices = _Button.Yes | _Button.No | _Button.Cancel
-        changed = not self.worker.busy and self.watch.changed(path)
-        answer = ask(self._window, question, choices, _Button.No) if changed else _Button.Yes
-        if answer == _Button.Yes:
+        answer = _Button.Yes if path else _Button.No
+        if path and self.watch.changed(path):
+            question = (
+                f"{path.name} has changed on disk since it was opened here. Replace that version? "
+                "Choose No to save under another name."
+            )
+            choices = _Button.Yes | _Button.No | _Button.Cancel
+            answer = ask(self._window, question, choices, _Button.No)
+        if path and answer == _Button.Yes:
             self._write(path, then)
         elif answer == _Button.No:
             self.save_as(then)
 
-    def save_as(self, then: Callable[[], None] = lambda: None) -> None:
-        document = self._document
-        suggestion = str(document.path or preferences.last_folder() / f"{document.name}{SUFFIX}")
-        if path := choose_target(
-            self._window, "Save As", suggestion, {SUFFIX: "Floorline projects"}
-        ):
-            self._write(path, then)
-
-    def when_idle(self, then: Callable[[], None]) -> None:
-        """Go on once the file being read or written is done with."""
-        self._waiting.append(then)
-        self._go_on()
-
-    def when_safe(self, then: Callable[[], None]) -> None:
-        """Go on once nothing unsaved would be lost against the user's wish."""
-        self.when_idle(lambda: self._offer_to_save(then))
-
-    def _go_on(self) -> None:
-        while self._waiting and not self.worker.busy:
-            self._waiting.pop(0)()
-
     def _begin(self, study: Study, store: Store, path: Path | None, seen: Stamp = None) -> None:
         self.autosave.forget()
         self._document.replace(study, store, path)
-        if elsewhere := self.watch.follow(path, seen):
-            self.told.emit(elsewhere, "caution")
+        cautions = [self.watch.follow(path, seen), SUPERSEDED * store.superseded]
+        if any(cautions):
+            self.told.emit("\n".join(filter(None, cautions)), "caution")
 
     def _warn_of_autosave(self, error: Exception) -> None:
         cause = failure_from(error).message
@@ -162,7 +155,7 @@ class ProjectFiles(QObject):
         document = self._document
         study, store, contents = document.study, document.store, document.contents()
 
-        def write(_: Progress) -> Stamp:
+        def write() -> Stamp:
             save_project(path, study, store)
             return stamp(path)
 
@@ -176,4 +169,4 @@ class ProjectFiles(QObject):
                     self.told.emit(elsewhere, "caution")
             then()
 
-        self.when_idle(lambda: self.worker.submit(write, done, self.failed.emit))
+        self._queue(write, done)

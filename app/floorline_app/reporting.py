@@ -19,7 +19,6 @@ from floorline.progress import Progress
 from floorline.spec import Ask, Spec
 from floorline.study.report import SECTIONS, ReportSettings
 from floorline.study.running import failure_from
-from floorline_app import preferences
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.pdf.document import report_pdf
@@ -66,6 +65,10 @@ class ReportDialog(QDialog):
         document.replaced.connect(self.reject)
         self._refresh()
 
+    def begin(self) -> None:
+        self.show()
+        self.raise_()
+
     def _refresh(self) -> None:
         study = self._document.study
         self.form.set_spec(
@@ -82,8 +85,7 @@ class ReportDialog(QDialog):
         if not self.form.commit_pending():
             return
         plan, name = self._document.frozen_plan(), self._document.name
-        suggestion = str(preferences.last_folder() / f"{name}{suffix}")
-        path = choose_target(self, "Save Report", suggestion, {suffix: _KINDS[suffix]})
+        path = choose_target(self, "Save Report", name + suffix, {suffix: _KINDS[suffix]})
         if path is None:
             return
 

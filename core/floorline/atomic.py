@@ -1,6 +1,7 @@
 """Writing a file so that it is always whole: the old one, or the new."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -9,6 +10,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from floorline.errors import FloorlineError
+
+
+def safe_file_name(name: str) -> str:
+    """Without the signs that some system bars from the name of a file."""
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ") or "file"
 
 
 def make_folder(folder: Path) -> None:

@@ -9,6 +9,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from floorline_app import project_files
 from tests.app.person import PATIENCE
 
 ENDLESS = """
@@ -125,3 +126,28 @@ def test_a_dropped_file_is_imported(person, monthly_csv):
     person.window.dropEvent(QDropEvent(QPointF(300, 300), *how))
     person.wait()
     assert person.document.plan.data.series[0] == "US market"
+
+
+def test_what_is_typed_while_a_project_opens_is_not_lost_unasked(
+    person, study_file, tmp_path, monkeypatch
+):
+    person.open(study_file)
+    person.save(tmp_path / "mine.floorline")
+    arrived, load = threading.Event(), project_files.load
+    monkeypatch.setattr(project_files, "load", lambda path: arrived.wait(60) and load(path))
+    person.will_pick(study_file)
+    person.press("Ctrl+O")
+    person.go_to("Models")
+    person.enter("name", "Typed meanwhile")
+    asked = person.will_answer("Cancel")
+    arrived.set()
+    person.wait()
+    assert asked == ["Save the changes to mine?"]
+    assert person.document.study.models[0].name == "Typed meanwhile"
+
+
+def test_a_file_dropped_while_another_is_being_read_does_not_displace_it(person, monthly_csv):
+    person.window.open_files([monthly_csv])
+    person.window.open_files([monthly_csv])
+    person.wait()
+    assert len(person.document.study.data.sources) == 2

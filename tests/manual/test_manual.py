@@ -10,7 +10,6 @@ import pytest
 
 from floorline.cli.commands import main
 from floorline.models.registry import SHORT_NAMES, model_spec
-from floorline_app.menus import HELP_PAGES
 from floorline_app.workspace import PANELS
 from floorline_resources.examples import examples
 from floorline_resources.manual import FOLDER, about, pages
@@ -37,7 +36,7 @@ def test_links_lead_somewhere_and_toml_parses(page):
 
 def test_the_index_lists_every_page_and_each_panel_has_one():
     assert {*pages(), "index"} == {page.stem for page in FOLDER.glob("*.md")}
-    assert {HELP_PAGES[panel.section] for panel in PANELS} <= set(pages())
+    assert {panel.help_page for panel in PANELS} <= set(pages())
     assert "Fama" in about()
 
 

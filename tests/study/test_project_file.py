@@ -75,6 +75,28 @@ def test_an_older_format_goes_through_its_migrations(saved, monkeypatch):
     assert open_project(saved)[0].title == "Migrated"
 
 
+def as_of_another_revision(path, tasks):
+    def rekey(manifest):
+        for task in tasks:
+            manifest["results"][f"old {task.key}"] = manifest["results"].pop(task.key)
+
+    return Plan(*open_project(rewritten(path, rekey)))
+
+
+def test_a_revised_reader_that_finds_the_same_data_costs_no_result(finished, saved):
+    plan = as_of_another_revision(saved, finished.data.tasks())
+    assert not plan.out_of_date()
+    assert not plan.store.superseded
+    assert results(plan) == results(finished)
+
+
+def test_results_of_a_calculation_since_corrected_are_out_of_date_and_said_to_be(finished, saved):
+    corrected = finished.valuations[0].tasks()
+    plan = as_of_another_revision(saved, corrected)
+    assert {task.key for task in plan.out_of_date()} == {task.key for task in corrected}
+    assert plan.store.superseded
+
+
 def test_a_newer_format_is_refused_and_left_alone(saved):
     before = rewritten(saved, lambda manifest: manifest.update(version=99)).read_bytes()
     with pytest.raises(fl.FloorlineError, match="newer version"):

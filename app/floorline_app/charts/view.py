@@ -16,7 +16,6 @@ from floorline.exhibits.flat import chart_table
 from floorline.exhibits.parts import Chart
 from floorline.exhibits.scales import whole_view
 from floorline.exhibits.svg import chart_svg
-from floorline_app import preferences
 from floorline_app.charts.legend import Legend
 from floorline_app.charts.pictures import svg_image
 from floorline_app.charts.plot import Plot
@@ -109,9 +108,8 @@ class ChartView(QFrame):
         copy_columns(chart_table(self.chart).columns)
 
     def _save_picture(self) -> None:
-        suggestion = str(preferences.last_folder() / "chart.png")
         kinds = {".png": "PNG picture", ".svg": "SVG drawing"}
-        path = choose_target(self, "Save Picture", suggestion, kinds)
+        path = choose_target(self, "Save Picture", f"{self.chart.title}.png", kinds)
         if path is None:
             return
         content = self._svg().encode()

@@ -7,11 +7,10 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from floorline.data.wording import listed
+from floorline.data.wording import free_name, listed
 from floorline.exhibits.blocks import block_pages
 from floorline.exhibits.pages import Page
 from floorline.study.blocks import BlockPlan, InForceBlock
-from floorline.study.running import failure_from
 from floorline.study.study import Study
 from floorline.study.tasks import overall_status
 from floorline.valuation.contract import PRESETS
@@ -22,22 +21,21 @@ from floorline_app.panels.items import ItemList, Row
 from floorline_app.panels.list_panel import ListPanel
 from floorline_app.panels.results import Prompt
 from floorline_app.widgets.buttons import fold_button
-from floorline_app.widgets.form.files import choose_file, imported
+from floorline_app.widgets.form.files import imported
 from floorline_app.widgets.labels import text_label
 from floorline_app.widgets.notice import Notice
-
-_PATTERNS = "*.csv *.txt *.tsv *.xlsx *.xlsm *.xlsb *.xls *.ods"
+from floorline_app.widgets.questions import TABLE_FILES, choose_file
 
 
 class BlocksPanel(ListPanel):
     section = "blocks"
     title = "In-force"
+    help_page = "in-force"
     field = "blocks"
     noun = "block"
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__(document, viewer)
-        self._loader = Worker(self)
         self.products, self.missing_products = ItemList("Products", "product"), Notice()
         self.products.chosen.connect(self.refresh)
         self.products.add_button.clicked.connect(lambda: self._add_products(["Product"]))
@@ -104,21 +102,16 @@ class BlocksPanel(ListPanel):
             return Prompt("No in-force blocks yet", advice, [("Import policies", self.add_new)])
         failure = self._plan.book.failure
         if failure and failure.answers:
-            answers = [
-                (words[:1].upper() + words[1:], partial(self._answer, failure.option, value))
-                for value, words in failure.answers.items()
-            ]
-            return Prompt("Which is meant?", failure.question, answers)
+            return Prompt.to_settle(failure, self._answer)
         prompt = None if self.document.plan.sources else self.missing("data", "models")
         return prompt or self.missing("funds") or block_pages(self.document.plan, self.items.index)
 
     def add_new(self) -> None:
-        if path := choose_file(self, "Import Policies", _PATTERNS):
-            store = self.document.store
-            self._loader.submit(
-                lambda _: InForceBlock(name=path.stem, policies=imported(path, store)),
-                lambda block: self._add_block(block) if store is self.document.store else None,
-                lambda error: self.problem.show_message(failure_from(error).message, "bad"),
+        if path := choose_file(self, "Import Policies", TABLE_FILES):
+            self.load(
+                lambda store: InForceBlock(name=path.stem, policies=imported(path, store)),
+                self._add_block,
+                self.problem,
             )
 
     def with_item(self, study: Study, item: InForceBlock) -> Study:
@@ -152,9 +145,7 @@ class BlocksPanel(ListPanel):
         """A name such as “Classic 75/100” brings those guarantees. The rest is for the user."""
         products = list(self.item.products)
         for name in names:
-            taken = {product_key(product.name) for product in products}
-            numbered = (f"{name} ({number})" for number in range(2, len(taken) + 3))
-            free = next(own for own in (name, *numbered) if product_key(own) not in taken)
+            free = free_name(name, (product.name for product in products), product_key)
             preset = next((preset for preset in PRESETS if preset in name), "100/100")
             terms: dict[str, Any] = dict(like) if like else {"preset": preset}
             products.append(Product(**{**terms, "name": free}))

@@ -1,12 +1,11 @@
 """The Data panel."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QInputDialog, QVBoxLayout, QWidget
 
 from floorline.data.flagging import decide
 from floorline.data.reading import ReadOptions, load_file
@@ -16,9 +15,8 @@ from floorline.exhibits.data import data_pages
 from floorline.exhibits.data.quality import THROUGH
 from floorline.exhibits.pages import Page
 from floorline.study.renaming import with_series_renamed
-from floorline.study.running import failure_from
+from floorline.study.store import Store
 from floorline.study.study import Study
-from floorline_app import preferences
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.columns import ColumnChooser
@@ -29,18 +27,18 @@ from floorline_app.widgets.buttons import fold_button
 from floorline_app.widgets.form.notation import read_date
 from floorline_app.widgets.labels import text_label
 from floorline_app.widgets.notice import Notice
+from floorline_app.widgets.questions import TABLE_FILES, choose_file, choose_files
 
-_KINDS = "Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xlsb *.xls *.ods);;All files (*)"
 _PASTED = "Pasted.txt"
 
 
 class DataPanel(Panel):
     section = "data"
     title = "Data"
+    help_page = "reading-files"
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__(document, viewer)
-        self._loader = Worker(self)
         self.items, self.problem = ItemList("Files", "file"), Notice()
         self.items.copy_button.hide()
         self.items.chosen.connect(self.refresh)
@@ -94,11 +92,7 @@ class DataPanel(Panel):
             return Prompt("No data yet", advice, ways)
         failure = data.tables[index].failure
         if failure and failure.answers:
-            answers = [
-                (words[:1].upper() + words[1:], partial(self._answer, failure.option, value))
-                for value, words in failure.answers.items()
-            ]
-            return Prompt("Which is meant?", failure.question, answers)
+            return Prompt.to_settle(failure, self._answer)
         if failure:
             self.reading_fold.setChecked(True)
         return data_pages(self.document.plan, index)
@@ -107,12 +101,8 @@ class DataPanel(Panel):
         return f"{self.items.index} of {self.items.list.count()}"
 
     def choose_files(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(
-            self, "Import", str(preferences.last_folder()), _KINDS
-        )
-        if names:
-            preferences.remember_folder(Path(names[0]).parent)
-            self.import_files([Path(name) for name in names])
+        if paths := choose_files(self, "Import", TABLE_FILES):
+            self.import_files(paths)
 
     def import_files(self, paths: Sequence[Path]) -> None:
         self._load(paths, self._add)
@@ -131,13 +121,10 @@ class DataPanel(Panel):
         return self.document.study.data.sources[self.items.index]
 
     def _load(self, paths: Sequence[Path], then: Callable[[list[Source]], None]) -> None:
-        store = self.document.store
-        self.problem.clear()
-        self._loader.submit(
-            lambda _: [Source(file=p.name, content=store.add_file(load_file(p))) for p in paths],
-            lambda loaded: then(loaded) if store is self.document.store else None,
-            lambda error: self.problem.show_message(failure_from(error).message, "bad"),
-        )
+        def read(store: Store) -> list[Source]:
+            return [Source(file=p.name, content=store.add_file(load_file(p))) for p in paths]
+
+        self.load(read, then, self.problem)
 
     def _add(self, sources: list[Source]) -> None:
         study = self.document.study
@@ -145,17 +132,19 @@ class DataPanel(Panel):
         self.items.choose_last()
 
     def _choose_newer(self) -> None:
-        folder, index = str(preferences.last_folder()), self.items.index
-        name, _ = QFileDialog.getOpenFileName(self, "Refresh From", folder, _KINDS)
+        index, older = self.items.index, self._source.content
 
         def renew(loaded: list[Source]) -> None:
             sources = self.document.plan.data.pinned()
+            # The list may have been edited while the file was read.
+            if [source.content for source in sources[index : index + 1]] != [older]:
+                self.problem.show_message("The list of files has changed. Refresh again.", "bad")
+                return
             sources[index] = sources[index].replace(file=loaded[0].file, content=loaded[0].content)
             self.document.edit(_with_sources(self.document.study, sources))
 
-        if name:
-            preferences.remember_folder(Path(name).parent)
-            self._load([Path(name)], renew)
+        if path := choose_file(self, "Refresh From", TABLE_FILES):
+            self._load([path], renew)
 
     def _remove(self) -> None:
         sources = self.document.plan.data.pinned()

@@ -33,6 +33,7 @@ class _Target(Spec):
 class DiagnosticsPanel(Panel):
     section = "diagnostics"
     title = "Diagnostics"
+    help_page = "diagnostics"
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__(document, viewer)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QPushButton
 
 from floorline.exhibits.pages import Page
 from floorline.exhibits.risk import mapping_pages
-from floorline.risk.settings import BacktestSettings
 from floorline.study.mappings import FundMapping, MappingPlan
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
@@ -19,6 +18,7 @@ from floorline_app.widgets.labels import text_label
 class MappingPanel(MethodsPanel):
     section = "mapping"
     title = "Fund mapping"
+    help_page = "fund-mapping"
     field = "mappings"
     noun = "mapping"
     usual = ("historical", "ccc", "bekk-diagonal", "copula-t", "copula-rotated-gumbel")
@@ -60,8 +60,8 @@ class MappingPanel(MethodsPanel):
             )
 
     def content(self) -> Prompt | Sequence[Page]:
-        if not self.document.study.data.sources:
-            return self.missing("data") or Prompt("No data yet", "Import some history first.")
+        if prompt := self.lacking_history():
+            return prompt
         if self.items.index < 0:
             advice = "Explain a fund's unit values by indices and rates, and forecast its VaR."
             return Prompt("No mappings yet", advice, [("Add a mapping", self.add_new)])
@@ -73,9 +73,7 @@ class MappingPanel(MethodsPanel):
         return mapping_pages(self.plans()[self.items.index])
 
     def add_new(self) -> None:
-        dataset = self.document.plan.data.dataset.result
-        backtest = BacktestSettings.suited_to(dataset.returns) if dataset else BacktestSettings()
-        self.add(FundMapping(backtest=backtest))
+        self.add(FundMapping(backtest=self.suitable_backtest()))
 
     def _choose_fund(self, name: str) -> None:
         mapping = self.item.replace(regression=self.item.regression.replace(fund=name))

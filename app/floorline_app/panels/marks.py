@@ -13,10 +13,10 @@ _SIZE = 15
 
 # Shape as well as colour tells them apart.
 _MARKS: dict[str, tuple[str, Colour, str]] = {
-    "done": ("mdi6.check", "good", "Up to date"),
-    "out-of-date": ("mdi6.refresh", "caution", "Out of date: press F5"),
-    "blocked": ("mdi6.minus-circle-outline", "muted", "Waiting on a problem elsewhere"),
-    "failed": ("mdi6.alert-circle", "bad", "Has a problem"),
+    "done": ("check", "good", "Up to date"),
+    "out-of-date": ("refresh", "caution", "Out of date: press F5"),
+    "blocked": ("minus-circle-outline", "muted", "Waiting on a problem elsewhere"),
+    "failed": ("alert-circle", "bad", "Has a problem"),
 }
 
 

@@ -7,8 +7,10 @@ from typing import Any
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
+from floorline.data.wording import free_name
 from floorline.models.registry import FAMILIES
 from floorline.risk.methods import REPLAYS, Method, method_spec
+from floorline.risk.settings import BacktestSettings
 from floorline.study.risk import BacktestPlan, MethodEntry
 from floorline.study.study import Study
 from floorline.study.tasks import overall_status
@@ -16,6 +18,7 @@ from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.items import ItemList, Row
 from floorline_app.panels.list_panel import ListPanel
+from floorline_app.panels.results import Prompt
 from floorline_app.widgets.buttons import fold_button
 from floorline_app.widgets.labels import text_label
 
@@ -66,6 +69,14 @@ class MethodsPanel(ListPanel):
         self.method_form.setVisible(bool(entries) and self.method_settings.isChecked())
         if entries:
             self.method_form.set_spec(entries[self.methods.index], self.names())
+
+    def suitable_backtest(self) -> BacktestSettings:
+        dataset = self.document.plan.data.dataset.result
+        return BacktestSettings.suited_to(dataset.returns) if dataset else BacktestSettings()
+
+    def lacking_history(self) -> Prompt | None:
+        """Typed models will not do for a backtest."""
+        return None if self.document.study.data.sources else self.step_first("data")
 
     def offer_methods(self) -> None:
         if not self.choices:
@@ -127,6 +138,4 @@ class MethodsPanel(ListPanel):
 
 
 def _free_name(wanted: str, entries: Sequence[MethodEntry]) -> str:
-    taken = {entry.name for entry in entries}
-    numbered = (f"{wanted} ({number})" for number in range(2, len(taken) + 3))
-    return next(name for name in (wanted, *numbered) if name not in taken)
+    return free_name(wanted, (entry.name for entry in entries))

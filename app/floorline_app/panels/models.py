@@ -42,6 +42,7 @@ class _TypedSeries(Spec):
 class ModelsPanel(ListPanel):
     section = "models"
     title = "Models"
+    help_page = "models"
     field = "models"
     noun = "model"
 

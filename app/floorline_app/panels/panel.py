@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QVBox
 
 from floorline.errors import SettingError
 from floorline.exhibits.pages import Page
+from floorline.study.running import failure_from
+from floorline.study.store import Store
 from floorline.study.study import Study
 from floorline_app import preferences
 from floorline_app.document import Document
@@ -17,22 +19,32 @@ from floorline_app.jobs import Worker
 from floorline_app.panels.results import Prompt, ResultsView
 from floorline_app.theme import set_role
 from floorline_app.widgets.form import SpecForm
+from floorline_app.widgets.notice import Notice
+
+Loaded = TypeVar("Loaded")
+
+_EARLIER_STEPS = {
+    "data": ("Import some history first.", "Data"),
+    "models": ("Add a return model first.", "Models"),
+    "funds": ("Define a fund first.", "Scenarios"),
+}
 
 
 class Panel(QWidget):
     """A subclass fills `sidebar`, and writes `show_settings` and `content`.
 
-    `section` is the panel's key in `Plan.sections`.
+    `section` is the panel's key in `Plan.sections`, and `help_page` what F1 opens.
     """
 
     section: ClassVar[str]
     title: ClassVar[str]
+    help_page: ClassVar[str]
 
     panel_wanted = Signal(str)
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__()
-        self.document = document
+        self.document, self._loader = document, Worker(self)
         self.results = ResultsView(document, viewer)
         self.results.run_wanted.connect(self.run)
 
@@ -120,17 +132,31 @@ class Panel(QWidget):
     def missing(self, *wanted: str) -> Prompt | None:
         """A prompt for the first of "data", "models" and "funds" that the study lacks."""
         study = self.document.study
-        steps = {
-            "data": (study.data.sources, "Import some history first.", "Data"),
-            "models": (study.names("sources"), "Add a return model first.", "Models"),
-            "funds": (study.funds, "Define a fund first.", "Scenarios"),
+        present = {
+            "data": study.data.sources or self.document.plan.data.all_series,
+            "models": study.names("sources"),
+            "funds": study.funds,
         }
-        for name in wanted:
-            present, advice, panel = steps[name]
-            if not present and not (name == "data" and self.document.plan.data.all_series):
-                go = partial(self.panel_wanted.emit, panel.lower())
-                return Prompt(f"No {name} yet", advice, [(f"Go to {panel}", go)])
-        return None
+        return next((self.step_first(name) for name in wanted if not present[name]), None)
+
+    def step_first(self, name: str) -> Prompt:
+        advice, panel = _EARLIER_STEPS[name]
+        go = partial(self.panel_wanted.emit, panel.lower())
+        return Prompt(f"No {name} yet", advice, [(f"Go to {panel}", go)])
+
+    def load(
+        self, read: Callable[[Store], Loaded], then: Callable[[Loaded], None], problem: Notice
+    ) -> None:
+        """Read files into the project in the background, after any that are still being read."""
+        store = self.document.store
+        problem.clear()
+        self._loader.when_idle(
+            lambda: self._loader.submit(
+                lambda _: read(store),
+                lambda loaded: then(loaded) if store is self.document.store else None,
+                lambda error: problem.show_message(failure_from(error).message, "bad"),
+            )
+        )
 
     def commit_typing(self) -> bool:
         """Accept what is being typed, as a shortcut does not take the focus from it.

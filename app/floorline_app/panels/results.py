@@ -14,6 +14,7 @@ from floorline.exhibits.parts import Exhibit, Note
 from floorline.jit import watching_compiler
 from floorline.progress import Progress
 from floorline.study.running import failure_from
+from floorline.study.store import Failure
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.pickers import PickerBar
@@ -32,6 +33,15 @@ class Prompt:
     title: str
     text: str
     actions: Sequence[tuple[str, Callable[[], None]]] = ()
+
+    @classmethod
+    def to_settle(cls, failure: Failure, answer: Callable[[str, str], None]) -> "Prompt":
+        """For a file that can be read in several ways. `answer` gets the option and its value."""
+        answers = [
+            (words[:1].upper() + words[1:], partial(answer, failure.option, value))
+            for value, words in failure.answers.items()
+        ]
+        return cls("Which is meant?", failure.question, answers)
 
 
 class ResultsView(QWidget):

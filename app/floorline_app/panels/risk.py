@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from floorline.exhibits.pages import Page
 from floorline.exhibits.risk import portfolio_pages
-from floorline.risk.settings import BacktestSettings
 from floorline.study.risk import Portfolio, PortfolioPlan
 from floorline_app.panels.methods import MethodsPanel
 from floorline_app.panels.results import Prompt
@@ -13,6 +12,7 @@ from floorline_app.panels.results import Prompt
 class RiskPanel(MethodsPanel):
     section = "risk"
     title = "Market risk"
+    help_page = "market-risk"
     field = "portfolios"
     noun = "portfolio"
     usual = ("historical", "hybrid", "filtered-historical", "dcc")
@@ -21,8 +21,8 @@ class RiskPanel(MethodsPanel):
         return self.document.plan.portfolios
 
     def content(self) -> Prompt | Sequence[Page]:
-        if not self.document.study.data.sources:
-            return self.missing("data") or Prompt("No data yet", "Import some history first.")
+        if prompt := self.lacking_history():
+            return prompt
         if self.items.index < 0:
             advice = "Forecast its Value-at-Risk by several methods, and test them on history."
             return Prompt("No portfolios yet", advice, [("Add a portfolio", self.add_new)])
@@ -49,8 +49,8 @@ class RiskPanel(MethodsPanel):
         self.document.edit(self.with_item(self.document.study, portfolio))
 
     def add_new(self) -> None:
-        data = self.document.plan.data
-        dataset = data.dataset.result
-        backtest = BacktestSettings.suited_to(dataset.returns) if dataset else BacktestSettings()
-        methods = self.usual if len(data.series or ()) > 1 else (*self.usual[:-1], "garch")
-        self.add(Portfolio.model_validate({"backtest": backtest, "methods": methods}))
+        several = len(self.document.plan.data.series or ()) > 1
+        methods = self.usual if several else (*self.usual[:-1], "garch")
+        self.add(
+            Portfolio.model_validate({"backtest": self.suitable_backtest(), "methods": methods})
+        )

@@ -1,19 +1,16 @@
 """The Scenarios panel."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from floorline.data.wording import counted, listed
 from floorline.errors import SettingError
 from floorline.exhibits.pages import Page
 from floorline.exhibits.scenarios import scenario_pages
 from floorline.scenarios.funds import Fund
-from floorline.study.running import failure_from
 from floorline.study.scenario_sets import ScenarioSet
 from floorline.study.tasks import overall_status
-from floorline_app import preferences
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.items import ItemList, Row
@@ -23,11 +20,13 @@ from floorline_app.panels.scenarios_export import ExportDialog
 from floorline_app.widgets.form.files import imported
 from floorline_app.widgets.labels import text_label
 from floorline_app.widgets.notice import Notice
+from floorline_app.widgets.questions import TABLE_FILES, choose_files
 
 
 class ScenariosPanel(ListPanel):
     section = "scenarios"
     title = "Scenarios"
+    help_page = "scenarios"
     field = "funds"
     noun = "fund"
 
@@ -37,7 +36,6 @@ class ScenariosPanel(ListPanel):
         self.sidebar.addWidget(text_label("For all funds", "heading"))
         self.settings = self.add_form(lambda study, settings: study.replace(scenarios=settings))
 
-        self._loader = Worker(self)
         self.sets, self.sets_notice = ItemList("Imported scenarios", "set of scenarios"), Notice()
         self.sets.copy_button.hide()
         self.sets.chosen.connect(self.refresh)
@@ -103,23 +101,16 @@ class ScenariosPanel(ListPanel):
         self.add(Fund(weights=dict.fromkeys(self.names()["series"][:1], 1.0)))
 
     def import_scenarios(self) -> None:
-        folder, kinds = str(preferences.last_folder()), "Tables (*.csv *.txt *.xlsx);;All files (*)"
-        names, _ = QFileDialog.getOpenFileNames(self, "Import Scenarios", folder, kinds)
-        if not names:
-            return
-        preferences.remember_folder(Path(names[0]).parent)
-        store = self.document.store
+        if paths := choose_files(self, "Import Scenarios", TABLE_FILES):
+            self.load(
+                lambda store: ScenarioSet(files=tuple(imported(path, store) for path in paths)),
+                self._add_set,
+                self.sets_notice,
+            )
 
-        def add(loaded: ScenarioSet) -> None:
-            if store is self.document.store:
-                self.document.edit(self.document.study.with_added("scenario_sets", loaded))
-                self.sets.choose_last()
-
-        self._loader.submit(
-            lambda _: ScenarioSet(files=tuple(imported(Path(name), store) for name in names)),
-            add,
-            lambda error: self.sets_notice.show_message(failure_from(error).message, "bad"),
-        )
+    def _add_set(self, loaded: ScenarioSet) -> None:
+        self.document.edit(self.document.study.with_added("scenario_sets", loaded))
+        self.sets.choose_last()
 
     def _remove_set(self) -> None:
         try:

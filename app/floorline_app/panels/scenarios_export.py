@@ -3,18 +3,18 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QFileDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from floorline.blas import single_threaded_blas
 from floorline.data.wording import listed
 from floorline.progress import Progress
 from floorline.study.running import failure_from
 from floorline.study.scenarios import ScenarioExport, export_scenarios
-from floorline_app import preferences
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.widgets.form import SpecForm
 from floorline_app.widgets.notice import Notice
+from floorline_app.widgets.questions import choose_folder
 
 
 class ExportDialog(QDialog):
@@ -73,11 +73,10 @@ class ExportDialog(QDialog):
             return
         if not self.form.commit_pending():
             return
-        name = QFileDialog.getExistingDirectory(self, "Export To", str(preferences.last_folder()))
-        if not name:
+        parent = choose_folder(self, "Export To")
+        if parent is None:
             return
-        preferences.remember_folder(Path(name))
-        export, folder = self._export(), _new_folder(Path(name))
+        export, folder = self._export(), _new_folder(parent)
         self._keep(export)
         plan, advance = self._document.frozen_plan(), self._advanced.emit
 

@@ -20,6 +20,7 @@ from floorline_app.panels.results import Prompt
 class ValuationPanel(ListPanel):
     section = "valuation"
     title = "Valuation"
+    help_page = "valuation"
     field = "valuations"
     noun = "valuation"
 

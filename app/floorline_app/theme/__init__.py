@@ -1,7 +1,6 @@
 """The look of the application: colours, icons and one style sheet, light or dark."""
 
 from floorline_app.theme.current import (
-    Mode,
     Tint,
     apply_theme,
     choose_font,
@@ -18,7 +17,6 @@ from floorline_app.theme.current import (
 )
 
 __all__ = [
-    "Mode",
     "Tint",
     "apply_theme",
     "choose_font",

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from floorline.exhibits.parts import Colour, Tone
 from floorline.exhibits.writing import colour_code
+from floorline_app.preferences import ThemeMode
 from floorline_app.theme.schemes import DARK, LIGHT, Shades
 from floorline_app.theme.sheet import style_sheet
 
-Mode = Literal["system", "light", "dark"]
 Tint = Colour | Literal["accent", "on_accent", "disabled"]
 
 _TONE_ICONS = {
@@ -31,7 +31,7 @@ class _Theme(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.shades = LIGHT
-        self.mode: Mode | None = None
+        self.mode: ThemeMode | None = None
         # Icons read these as they paint, so changing one in place recolours every icon.
         self.tints: dict[Tint, QColor] = defaultdict(QColor)
 
@@ -51,7 +51,7 @@ class _Theme(QObject):
 signals = _Theme()
 
 
-def apply_theme(app: QApplication, mode: Mode = "system") -> None:
+def apply_theme(app: QApplication, mode: ThemeMode = "system") -> None:
     """Restyle the whole application, then emit `signals.changed`."""
     if signals.mode is None:
         app.setStyle("Fusion")
@@ -91,14 +91,14 @@ def tone_colour(tone: Tone) -> QColor:
 
 @cache
 def icon(name: str, tint: Tint = "muted") -> QIcon:
-    """A QtAwesome icon that follows the theme. A name with no prefix is from "mdi6".
+    """A Material Design icon that follows the theme.
 
     Each is made once: its engine is a Python object, which Qt must never be left to delete.
     """
     for each in (tint, "disabled"):
         signals.tints[each].setRgba(colour(each).rgba())
     found: QIcon = qtawesome.icon(
-        name if "." in name else f"mdi6.{name}",
+        f"mdi6.{name}",
         # Passed as `options`, which QtAwesome does not cache by the colour's present value.
         options=[{"color": signals.tints[tint], "color_disabled": signals.tints["disabled"]}],
     )

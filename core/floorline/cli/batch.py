@@ -13,7 +13,7 @@ from floorline.exhibits.report.files import RENDERERS, Renderer, write_report
 from floorline.exhibits.results_json import results_document
 from floorline.progress import Progress
 from floorline.study.plan import Plan
-from floorline.study.project_file import SUFFIX, save_project
+from floorline.study.project_file import SUFFIX, SUPERSEDED, save_project
 from floorline.study.running import Run
 from floorline.study.scenarios import export_scenarios
 from floorline.study.study_file import load
@@ -22,6 +22,8 @@ from floorline.study.study_file import load
 def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progress) -> bool:
     """True if nothing failed. What did succeed is written either way."""
     study, store = load(source)
+    if store.superseded:
+        say(f"Caution: {SUPERSEDED}", "yellow", for_messages=True)
     make_folder(folder)
     with progress_bars() as show:
         plan = Run(study, store, progress, show).complete()

@@ -1,6 +1,6 @@
-"""Counts and lists of names, as the data layer's sentences write them."""
+"""Counts and lists of names, as sentences write them, and names that are not yet taken."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -13,3 +13,10 @@ def listed(names: Sequence[str], at_most: int = 6) -> str:
     if len(names) > at_most:
         words.append(f"{len(names) - at_most:,} more")
     return " and ".join(filter(None, (", ".join(words[:-1]), "".join(words[-1:]))))
+
+
+def free_name(wanted: str, taken: Iterable[str], key: Callable[[str], str] = str) -> str:
+    """`wanted`, or else "wanted (2)" and so on. Names with the same `key` count as one."""
+    used = set(map(key, taken))
+    numbered = (f"{wanted} ({number})" for number in range(2, len(used) + 3))
+    return next(name for name in (wanted, *numbered) if key(name) not in used)

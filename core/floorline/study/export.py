@@ -1,19 +1,16 @@
 """A project as a study file, with its input files beside it."""
 
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from floorline.atomic import make_folder, replacing
+from floorline.atomic import make_folder, replacing, safe_file_name
 from floorline.errors import SettingError
 from floorline.spec import Spec
 from floorline.study.store import Store
 from floorline.study.study import Study
-
-_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 
 
 def export_study(path: Path, study: Study, store: Store) -> None:
@@ -23,7 +20,7 @@ def export_study(path: Path, study: Study, store: Store) -> None:
     def placed(name: str, digest: str) -> str:
         content = store.file(digest, name)
         folder = Path(f"{path.stem}-files")
-        place = folder / (_UNSAFE_IN_NAMES.sub("_", name).strip(". ") or "file")
+        place = folder / safe_file_name(name)
         there = path.parent / place
         held = files.get(place, there.read_bytes() if there.is_file() else content)
         if held != content:

@@ -10,8 +10,10 @@ from typing import Any
 import floorline
 from floorline.atomic import replacing
 from floorline.errors import FloorlineError
+from floorline.progress import Progress
 from floorline.study.encoding import decode, encode, nesting
 from floorline.study.plan import Plan
+from floorline.study.running import Run
 from floorline.study.store import Failure, Store
 from floorline.study.study import Study
 
@@ -21,6 +23,12 @@ MOST_UNPACKED_BYTES = 4 * 2**30
 _MOST_MANIFEST_BYTES = 256 * 2**20
 _MOST_NESTING = 40
 _MANIFEST = "manifest.json"
+
+SUPERSEDED = (
+    "Some results in this project come from calculations that have been corrected since it was "
+    "saved, so they count as out of date. To keep the earlier figures on record, save the "
+    "recomputed project under another name."
+)
 
 # MIGRATIONS[n] rewrites the manifest of format n as that of format n + 1.
 MIGRATIONS: Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
@@ -107,9 +115,23 @@ def _read(archive: zipfile.ZipFile, path: Path) -> tuple[Study, Store]:
     store.files.update({digest: content(digest) for digest in manifest["files"]})
     store.results.update({key: decode(tree, content) for key, tree in manifest["results"].items()})
     store.failures.update({key: Failure(**f) for key, f in manifest["failures"].items()})
-    # Asking for each result validates it, so damage shows now and not in some panel later.
-    Plan(study, store).out_of_date()
+    _bring_forward(study, store)
     return study, store
+
+
+def _bring_forward(study: Study, store: Store) -> None:
+    """A saved result that no task asks for is of a calculation that has since been revised.
+
+    Data is prepared afresh: where it comes out the same, all that was built on it stays current.
+    """
+    saved = set(store.results)
+    plan = Plan(study, store)
+    # Asking for each result validates it, so damage shows now and not in some panel later.
+    if plan.out_of_date() and saved - {task.key for task in plan.tasks()}:
+        plan = Run(study, store, Progress(), automatic_only=True).complete()
+        lost = saved - {task.key for task in plan.tasks()}
+        renewed = len(store.results) - len(saved)
+        store.superseded = len(lost) > renewed and bool(plan.out_of_date())
 
 
 def _migrated(manifest: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -28,11 +28,13 @@ class Store:
         self.failures: dict[str, Failure] = {}
         # A saved result stays a plain mapping until a task says which record it is.
         self.results: dict[str, Record | dict[str, Any]] = {}
+        # Whether it was opened from a project with results that this version no longer gives.
+        self.superseded = False
 
     def copy(self) -> "Store":
         copy = Store()
         copy.files, copy.failures = self.files.copy(), self.failures.copy()
-        copy.results = self.results.copy()
+        copy.results, copy.superseded = self.results.copy(), self.superseded
         return copy
 
     def add_file(self, content: bytes) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from floorline.data.sources import DataSpec
+from floorline.data.wording import free_name
 from floorline.errors import SettingError
 from floorline.scenarios.funds import Fund
 from floorline.spec import Spec
@@ -45,9 +46,7 @@ class Study(Spec):
         return [item.name for name in lists for item in getattr(self, name)]
 
     def free_name(self, section: str, wanted: str) -> str:
-        taken = self.names(_pool_of(section))
-        numbered = (f"{wanted} ({number})" for number in range(2, len(taken) + 3))
-        return next(name for name in (wanted, *numbered) if name not in taken)
+        return free_name(wanted, self.names(_pool_of(section)))
 
     def with_added(self, section: str, item: Any) -> Self:
         """`item` at the end of a list, under a name not yet taken."""

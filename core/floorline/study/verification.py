@@ -35,6 +35,7 @@ class Verification:
     checked: int
     differences: list[Difference]
     unchecked: list[str]
+    superseded: bool
 
     @property
     def material(self) -> list[Difference]:
@@ -52,7 +53,8 @@ def verify(
     store = Store()
     store.files.update(stored.store.files)
     fresh = Run(stored.study, store, progress, on_step).complete()
-    checked, differences, unchecked = 0, [], []
+    checked: set[str] = set()
+    differences, unchecked = [], []
     # By place and not by key: a fit's key changes if the last bit of its data does.
     for section, tasks in stored.sections().items():
         again = fresh.sections()[section]
@@ -61,7 +63,9 @@ def verify(
             if task.result is None:
                 unchecked.append(label)
                 continue
-            checked += 1
+            if task.key in checked:
+                continue
+            checked.add(task.key)
             new = again[place] if len(again) == len(tasks) else task
             result = store.result(new.key, task.kind)
             if result is None:
@@ -70,15 +74,16 @@ def verify(
                 differences.append(Difference(label, "", "A result", outcome, math.inf))
             else:
                 differences += [Difference(label, *d) for d in _compare(task.result, result, "")]
-    return Verification(checked, differences, list(dict.fromkeys(unchecked)))
+    return Verification(
+        len(checked), differences, [*dict.fromkeys(unchecked)], stored.store.superseded
+    )
 
 
 def _compare(old: Any, new: Any, field: str) -> Iterator[tuple[str, str, str, float]]:
     if isinstance(old, Record | Mapping) and isinstance(new, Record | Mapping):
         before, after = dict(old), dict(new)
         for key in before | after:
-            # How long something took is measured, not computed.
-            if not (isinstance(old, Record) and "seconds" in key):
+            if not isinstance(old, Record) or _is_checked(old, key):
                 inner = f"{field} › {key}" if field else key
                 yield from _compare(before.get(key), after.get(key), inner)
     elif isinstance(old, tuple | list) and isinstance(new, tuple | list) and len(old) == len(new):
@@ -92,6 +97,11 @@ def _compare(old: Any, new: Any, field: str) -> Iterator[tuple[str, str, str, fl
         yield field, f"{len(old):,} entries", f"{len(new):,} entries", math.inf
     elif old != new:
         yield field, str(old)[:200], str(new)[:200], math.inf
+
+
+def _is_checked(stored: Record, field: str) -> bool:
+    """How long something took is measured, not computed; and an older project lacks new fields."""
+    return "seconds" not in field and field in stored.model_fields_set
 
 
 def _compare_numbers(old: Any, new: Any, field: str) -> Iterator[tuple[str, str, str, float]]:

@@ -3,25 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from floorline.data.imported import AskFile, ImportedFile
 from floorline.data.reading import load_file
 from floorline.errors import FloorlineError, SettingError
 from floorline.study.store import Store
-from floorline_app import preferences
 from floorline_app.widgets.buttons import flat_button
 from floorline_app.widgets.form.editor import Editor
 from floorline_app.widgets.form.fields import FormField
-
-
-def choose_file(parent: QWidget, title: str, patterns: str) -> Path | None:
-    kinds = f"Tables ({patterns});;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent, title, str(preferences.last_folder()), kinds)
-    if not name:
-        return None
-    preferences.remember_folder(Path(name).parent)
-    return Path(name)
+from floorline_app.widgets.questions import choose_file
 
 
 def imported(path: Path, store: Store) -> ImportedFile:
@@ -70,7 +61,7 @@ class FileEditor(Editor):
     def _ask(self) -> None:
         ask = self.field.ask
         assert isinstance(ask, AskFile)
-        if path := choose_file(self.widget, ask.label, ask.patterns):
+        if path := choose_file(self.widget, ask.label, f"Tables ({ask.patterns})"):
             try:
                 self._chosen = imported(path, self._store())
             except FloorlineError as error:

@@ -2,6 +2,7 @@
 
 from floorline.data.wording import counted, listed
 from floorline.exhibits.parts import Column, Exhibit, Note, Style, Table
+from floorline.study.project_file import SUPERSEDED
 from floorline.study.verification import TOLERANCE, Verification
 
 
@@ -18,6 +19,7 @@ def verification_exhibit(found: Verification) -> Exhibit:
     if found.unchecked:
         text = f"Not checked, being out of date or failed: {listed(found.unchecked)}."
         notes.append(Note(f"{text} Run the project, save it and verify again.", "caution"))
+        notes += [Note(SUPERSEDED, "caution")] * found.superseded
     elif not found.checked:
         notes.append(Note("The project has no results to check.", "caution"))
     rows = sorted(found.differences, key=lambda difference: -difference.size)
