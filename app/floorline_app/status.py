@@ -1,5 +1,7 @@
 """The status bar: the step under way, its progress, the time left, and Cancel."""
 
+from collections.abc import Mapping
+
 from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
 
 from floorline.study.running import Step
@@ -10,9 +12,10 @@ _BAR_STEPS = 1000
 
 
 class JobStatus(QStatusBar):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, titles: Mapping[str, str]) -> None:
+        """`titles` are those of the panels, by section."""
         super().__init__()
-        self._document = document
+        self._document, self._titles = document, titles
         self.words = text_label("")
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._place = text_label("", "muted")
@@ -48,8 +51,11 @@ class JobStatus(QStatusBar):
             return
         self._bar.setValue(0)
         self._place.clear()
-        plan = self._document.plan
-        stale, faults = len(plan.out_of_date()), len(plan.faults())
-        parts = [f"{stale} result{'s' * (stale > 1)} out of date"] * bool(stale)
-        parts += [f"{faults} problem{'s' * (faults > 1)} to look at"] * bool(faults)
-        self.words.setText("; ".join(parts) or "All results are up to date" * bool(plan.tasks()))
+        sections = self._document.plan.sections()
+        found = {self._titles[name]: {t.status for t in tasks} for name, tasks in sections.items()}
+        parts = [
+            f"{words} {', '.join(panels)}."
+            for status, words in (("out-of-date", "Out of date:"), ("failed", "A problem in"))
+            if (panels := [title for title, statuses in found.items() if status in statuses])
+        ]
+        self.words.setText(" ".join(parts) or "All results are up to date" * any(found.values()))

@@ -75,7 +75,11 @@ class MainWindow(QMainWindow):
 
         self.document = Document(self)
         self.files = ProjectFiles(self, self.document)
-        self.workspace, self.status = Workspace(self.document), JobStatus(self.document)
+        self.workspace = Workspace(self.document)
+        panels = self.workspace.panels
+        self.status = JobStatus(self.document, {name: p.title for name, p in panels.items()})
+        for panel in panels.values():
+            panel.run_refused.connect(self.status.words.setText)
         self._views.addWidget(self.workspace)
         self.setStatusBar(self.status)
         self._complete = True

@@ -15,6 +15,7 @@ from floorline.exhibits.parts import (
     Bars,
     Chart,
     Column,
+    Estimate,
     Exhibit,
     Figure,
     HeatMap,
@@ -27,6 +28,8 @@ from floorline.exhibits.parts import (
 )
 from floorline_app.charts.view import ChartView
 from floorline_app.widgets.exhibit_view import ExhibitView
+from floorline_app.widgets.labels import told_apart
+from floorline_app.widgets.notice import Notice
 from floorline_app.widgets.table import TableView
 from tests.app.person import LEFT
 
@@ -151,3 +154,33 @@ def test_no_label_takes_a_name_for_markup(show):
     labels = [label for label in view.findChildren(QLabel) if label.text() == name]
     assert len(labels) == 6
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
+
+
+def test_a_pages_own_cautions_come_first_and_those_on_one_topic_fold(show, qtbot):
+    inherited = [Note(f"Doubt {n}", "caution", topic="the models") for n in range(5)]
+    failed = Note("Did not converge", "bad", topic="the models")
+    view = show(notes=[*inherited, Note("No mortality", "caution"), failed])
+    notices = view.findChildren(Notice)
+    told = ["Did not converge", "No mortality", "5 cautions about the models."]
+    assert [notice.text() for notice in notices if notice.isVisible()] == told
+    qtbot.mouseClick(notices[-1].buttons[0], LEFT)
+    assert all(note.text in notices[-1].text() for note in inherited)
+
+
+def test_simulated_figures_align_whatever_the_length_of_their_errors(show):
+    cells = [Estimate(0.5, 0.00008), Estimate(0.25, 0.01)]
+    model = show(Table("Flows", [Column("Mean", cells, NUMBER)])).findChild(TableView).cells
+    assert [model.text(row, 0).split() for row in (0, 1)] == [
+        ["0.50", "±", "0.00008"],
+        ["0.25", "±", "0.01"],
+    ]
+    assert len(model.text(0, 0)) == len(model.text(1, 0))
+
+
+def test_long_names_lose_the_words_that_they_share():
+    names = [f"Toronto Stock Exchange, {own}, closing" for own in ("price ratio", "dividend yield")]
+    assert list(told_apart([*names, "Toronto Stock Exchange"]).values()) == [
+        "Toronto… price ratio, closing",
+        "Toronto… dividend yield, closing",
+        "Toronto Stock Exchange",
+    ]

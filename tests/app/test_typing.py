@@ -57,3 +57,30 @@ def test_a_fee_typed_in_germany_reaches_the_study(living_in, launch, study_file)
     assert form.editor("contract.fee").text() == "2,00"
     person.enter("contract.fee", "2,75")
     assert person.document.study.valuations[0].contract.fee == 0.0275
+
+
+def test_a_refused_entry_stops_a_run_and_says_so_until_it_is_put_back(person, study_file):
+    person.open(study_file)
+    panel = person.go_to("Scenarios")
+    person.enter("years", "1,5,10", panel.settings)
+    assert "semicolons" in panel.settings.problem()
+    panel.items.list.setFocus()
+    person.run()
+    assert person.window.status.words.text().startswith("Nothing was run")
+    assert panel.settings.editor("years").hasFocus()
+    person.press("Esc")
+    assert not panel.settings.problem()
+    person.run()
+    assert person.status_of("Scenarios") == "done"
+
+
+def test_delete_removes_the_chosen_item_but_not_while_typing(person, study_file):
+    person.open(study_file)
+    panel, before = person.go_to("Models"), person.document.study.names("models")
+    panel.form.editor("name").setFocus()
+    person.press("Delete")
+    person.press("Esc")
+    assert person.document.study.names("models") == before
+    panel.items.list.setFocus()
+    person.press("Delete")
+    assert person.document.study.names("models") == before[1:]

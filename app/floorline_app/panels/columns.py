@@ -10,7 +10,7 @@ from floorline.data.sources import SeriesChoice
 from floorline.errors import SettingError
 from floorline_app.widgets.buttons import flat_button
 from floorline_app.widgets.form import SpecForm
-from floorline_app.widgets.labels import ElidedLabel, plain_tip
+from floorline_app.widgets.labels import ElidedLabel, plain_tip, told_apart
 
 _MOST_ROWS = 7
 _Tick = Qt.CheckState
@@ -28,8 +28,6 @@ class ColumnChooser(QWidget):
         self._names: Mapping[str, Sequence[str]] = {}
         self.list = QListWidget()
         self.list.setAccessibleName("Columns")
-        # Vendors' long names tend to differ only at their ends.
-        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.setUniformItemSizes(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemChanged.connect(self._ticked)
@@ -68,6 +66,7 @@ class ColumnChooser(QWidget):
         self._names = {"exchange rates": rates}
         present = set(columns)
         listed = list(dict.fromkeys([*columns, *self._choices]))
+        short = told_apart(listed)
         with QSignalBlocker(self.list):
             if listed != self._columns:
                 self._columns = listed
@@ -76,7 +75,7 @@ class ColumnChooser(QWidget):
                 self.list.setCurrentRow(listed.index(choices[0].column) if choices else 0)
             for row, name in enumerate(listed):
                 item, choice = self.list.item(row), self._choices.get(name)
-                item.setText(name if name in present else f"{name} (missing)")
+                item.setText(short[name] if name in present else f"(missing) {short[name]}")
                 item.setCheckState(_Tick.Checked if choice else _Tick.Unchecked)
                 item.setToolTip(plain_tip(f"{name}: {KIND_WORDS[choice.kind]}" if choice else name))
         rows = len(listed) if len(listed) <= _MOST_ROWS else _MOST_ROWS - 0.5

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QToolButton, QVBoxLayout, QWidget
 
 from floorline.study.tasks import Status
@@ -42,6 +42,8 @@ class ItemList(QWidget):
         self._header.addWidget(self.add_button)
         self.copy_button = self.button("content-copy", f"Copy this {noun}")
         self.remove_button = self.button("trash-can-outline", f"Remove this {noun}")
+        delete = QShortcut(QKeySequence.StandardKey.Delete, self.list, self.remove_button.click)
+        delete.setContext(Qt.ShortcutContext.WidgetShortcut)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)

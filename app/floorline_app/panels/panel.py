@@ -41,6 +41,7 @@ class Panel(QWidget):
     help_page: ClassVar[str]
 
     panel_wanted = Signal(str)
+    run_refused = Signal(str)
 
     def __init__(self, document: Document, viewer: Worker) -> None:
         super().__init__()
@@ -170,3 +171,6 @@ class Panel(QWidget):
         """Never beside a refused entry: the results would seem to be for what it shows."""
         if self.commit_typing():
             self.document.run()
+            return
+        self.run_refused.emit("Nothing was run. Mend the entry marked in red, or press Esc in it.")
+        next(f for f in self.findChildren(SpecForm) if f.isVisible() and f.pending).focus_problem()

@@ -48,19 +48,19 @@ class Pen:
         self._font.setFeature(QFont.Tag("calt"), 0)
 
     def size(self, text: str, look: Type, width: float = 1e6) -> tuple[float, float]:
-        self._take(look)
+        self.take(look)
         flags = _flags(_Align.AlignLeft)
         area = self.painter.boundingRect(QRectF(0, 0, width, 1e6), flags, printable(text))
         return area.width(), area.height()
 
     def write(self, area: QRectF, text: str, look: Type, side: _Align = _Align.AlignLeft) -> None:
-        self._take(look)
+        self.take(look)
         self.painter.drawText(area, _flags(side), printable(text))
 
     def fill(self, area: QRectF, code: str) -> None:
         self.painter.fillRect(area, QColor(code))
 
-    def _take(self, look: Type) -> None:
+    def take(self, look: Type) -> None:
         self._font.setPixelSize(look.size)
         self._font.setWeight(QFont.Weight.Bold if look.bold else QFont.Weight.Normal)
         self.painter.setFont(self._font)
@@ -122,6 +122,8 @@ def chart_rows(pen: Pen, charts: Sequence[Chart], across: int) -> Iterator[Piece
             area = QRectF(left, top + 8, width, height)
             pen.painter.save()
             pen.painter.setClipRect(area)
+            # A drawing inherits the weight of whatever was written last.
+            pen.take(BODY)
             drawing.render(pen.painter, area)
             pen.painter.restore()
             pen.write(QRectF(left, area.bottom(), width - 10, 200), chart.caption, SMALL)

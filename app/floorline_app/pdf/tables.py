@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, Qt
 
 from floorline.exhibits.parts import Column, Table, Verdict
-from floorline.exhibits.writing import cell_text, is_numeric
+from floorline.exhibits.writing import column_writer, is_numeric
 from floorline_app.pdf.pieces import LABEL, SMALL, Pen, Piece, Type, paragraph
 
 _CELL = Type(10)
@@ -15,7 +15,7 @@ _NARROWEST_WRAPPED = 120
 
 
 def table_rows(pen: Pen, table: Table) -> Iterator[Piece]:
-    texts = [[cell_text(cell, column.style) for cell in column.cells] for column in table.columns]
+    texts = [list(map(column_writer(column), column.cells)) for column in table.columns]
     needs = [_needs(pen, *pair) for pair in zip(table.columns, texts, strict=True)]
     for number, places in enumerate(_batches([least for least, _ in needs], pen.width)):
         title = f"{table.title}, continued" if number else table.title

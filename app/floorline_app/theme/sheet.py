@@ -28,6 +28,7 @@ QScrollArea > #qt_scrollarea_viewport, QScrollArea > #qt_scrollarea_viewport > .
 
 QPushButton { background: $surface; border: 1px solid $outline; border-radius: 4px;
     padding: 4px 12px; min-height: 16px; outline: none; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QPushButton:hover { background: $hover; }
 QPushButton:focus { border-color: $accent; }
 QPushButton:pressed, QPushButton:checked { background: $selection; }

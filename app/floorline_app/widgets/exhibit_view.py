@@ -13,19 +13,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from floorline.exhibits.parts import Block, Chart, ChartGrid, Exhibit, Figure, Note, Table, Verdict
+from floorline.exhibits.parts import Block, Chart, ChartGrid, Exhibit, Figure, Table, Verdict
 from floorline.exhibits.writing import cell_text, is_prominent
 from floorline_app import theme
 from floorline_app.charts.view import ChartView
 from floorline_app.widgets.buttons import flat_button
 from floorline_app.widgets.flow import Flow
 from floorline_app.widgets.labels import ElidedLabel, text_label
-from floorline_app.widgets.notice import Notice
+from floorline_app.widgets.leading_notes import leading_notes
 from floorline_app.widgets.table import TableView
 
 _CHART_HEIGHT, _SMALL_CHART_HEIGHT = 290, 205
 _NARROWEST_CHART = 250
-_MOST_NOTICES = 4
 
 
 class _Veil(QWidget):
@@ -45,6 +44,7 @@ class ExhibitView(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self.exhibit: Exhibit | None = None
+        self._unfolded: set[str] = set()
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -66,6 +66,8 @@ class ExhibitView(QScrollArea):
     def show_exhibit(self, exhibit: Exhibit) -> None:
         same_page = self.exhibit is not None and _outline(self.exhibit) == _outline(exhibit)
         self.exhibit = exhibit
+        if not same_page:
+            self._unfolded.clear()
         self._steps = self._build(exhibit, same_page)
         self._builder.start()
         self._build_more()
@@ -102,10 +104,9 @@ class ExhibitView(QScrollArea):
         column.setSpacing(10)
         outer.addLayout(column)
         outer.addStretch()
-        for note in _gathered([note for note in exhibit.notes if is_prominent(note)]):
-            notice = Notice()
+        for notice in leading_notes([*filter(is_prominent, exhibit.notes)], self._unfolded):
             column.addWidget(notice)
-            notice.show_message(note.text, note.tone)
+            notice.show()
         if exhibit.figures:
             column.addWidget(_figures(exhibit.figures))
         if old := self.takeWidget():
@@ -170,14 +171,6 @@ class ExhibitView(QScrollArea):
 
 def _outline(exhibit: Exhibit) -> list[str]:
     return [getattr(block, "title", "") for block in exhibit.blocks]
-
-
-def _gathered(notes: Sequence[Note]) -> Sequence[Note]:
-    """Many notices would push the results out of sight, so those of one tone then share a box."""
-    if len(notes) <= _MOST_NOTICES:
-        return notes
-    tones = dict.fromkeys(note.tone for note in notes)
-    return [Note("\n".join(n.text for n in notes if n.tone == tone), tone) for tone in tones]
 
 
 def _figures(figures: Sequence[Figure]) -> QFrame:

@@ -22,14 +22,17 @@ class Notice(QFrame):
         self._label = text_label(wrap=True)
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._buttons = ButtonRow()
-        message = QHBoxLayout()
+        message = self._message = QHBoxLayout()
         message.setSpacing(8)
-        message.addWidget(self._icon)
+        message.addWidget(self._icon, 0, Qt.AlignmentFlag.AlignTop)
         message.addWidget(self._label, 1)
+        self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._box = QBoxLayout(QBoxLayout.Direction.TopToBottom, self)
         self._box.setContentsMargins(10, 6, 8, 6)
         self._box.addLayout(message, 1)
-        self._box.addWidget(self._buttons, 0, Qt.AlignmentFlag.AlignRight)
+        self._box.addWidget(
+            self._buttons, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
+        )
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
 
@@ -41,13 +44,18 @@ class Notice(QFrame):
         return self._label.text()
 
     def show_message(self, text: str, tone: Tone = "info", actions: Actions = ()) -> None:
+        self.set_message(text, tone, actions)
+        self.show()
+
+    def set_message(self, text: str, tone: Tone, actions: Actions = ()) -> None:
         self.tone = tone
         set_role(self, f"notice-{tone}")
         self._icon.set_icon(tone_icon(tone))
         self._label.setText(text)
         self._buttons.set_actions(actions)
+        # The first line stands level with the buttons.
+        self._message.setContentsMargins(0, 5 * bool(actions), 0, 0)
         self.setAccessibleName(text)
-        self.show()
 
     def clear(self) -> None:
         self._label.clear()

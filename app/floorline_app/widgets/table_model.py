@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from floorline.exhibits.parts import Cell, Choice, Named, Table, Verdict
-from floorline.exhibits.writing import cell_text, cell_value, is_numeric
+from floorline.exhibits.writing import cell_value, column_writer, is_numeric
 from floorline_app.theme import icon, tone_icon
 from floorline_app.widgets.labels import plain_tip
 
@@ -26,6 +26,7 @@ class TableModel(QAbstractTableModel):
         self.table = table
         self.headings = [column.title for column in table.columns]
         self.order = np.arange(table.row_count)
+        self._writers = [column_writer(column) for column in table.columns]
         side = Qt.AlignmentFlag
         self._alignments = [
             (side.AlignRight if is_numeric(column) else side.AlignLeft) | side.AlignVCenter
@@ -44,7 +45,7 @@ class TableModel(QAbstractTableModel):
 
     def text(self, row: int, column: int) -> str:
         cell = self.cell(row, column)
-        text = cell_text(cell, self.table.columns[column].style)
+        text = self._writers[column](cell)
         if isinstance(cell, Choice):
             return f"{text}  ▾"
         return f"{text}  ›" if isinstance(cell, Verdict) and cell.evidence else text

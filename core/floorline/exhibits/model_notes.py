@@ -7,6 +7,8 @@ from floorline.exhibits.parts import Named, Note, Tone, Verdict
 from floorline.models.model import Fit
 from floorline.study.models import ModelPlan
 
+MODELS = "the models"
+
 
 def fitted(models: Iterable[ModelPlan]) -> list[tuple[ModelPlan, Fit]]:
     """Those with a current fit to some history."""
@@ -45,7 +47,8 @@ def model_cautions(models: Iterable[ModelPlan], held: Collection[str] = ()) -> l
                 )
                 holders.setdefault((text, tone), []).append(model.name)
     notes = [
-        Note(f"{model_names(names)} – {text}", tone) for (text, tone), names in holders.items()
+        Note(f"{model_names(names)} – {text}", tone, topic=MODELS)
+        for (text, tone), names in holders.items()
     ]
     return sorted(notes, key=lambda note: note.tone != "bad")
 

@@ -90,11 +90,16 @@ class Figure:
 @dataclass(frozen=True)
 class Note:
     """A sentence or two. Cautions and faults stand above the results, the rest below,
-    unless `lead` puts a finding first."""
+    unless `lead` puts a finding first.
+
+    A caution with a `topic`, such as "the models", is about what lies behind the page. The window
+    puts the page's own cautions first, and folds several on one topic into a line.
+    """
 
     text: str
     tone: Tone = "info"
     lead: bool = False
+    topic: str = ""
 
 
 @dataclass(frozen=True)

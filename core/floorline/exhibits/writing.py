@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,7 @@ from floorline.exhibits.parts import (
 
 DASH = "–"
 MINUS = "−"
+_DIGIT_SPACE = "\u2007"
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 # Okabe and Ito's colours, then Tol's, ordered so that the first few differ most.
@@ -121,6 +123,21 @@ def cell_text(cell: Cell, style: Style) -> str:
     if style.kind == "significant":
         return _significant(value, style.digits)
     return (str(value) if isinstance(value, int) else f"{value + 0.0:.6g}").replace("-", MINUS)
+
+
+def column_writer(column: Column) -> Callable[[Cell], str]:
+    """`cell_text`, with errors padded to one width so that the figures before them align."""
+    cells = () if isinstance(column.cells, np.ndarray) else column.cells
+    texts = (cell_text(cell, column.style) for cell in cells if isinstance(cell, Estimate))
+    widest = max((len(text.partition(" ± ")[2]) for text in texts), default=0)
+
+    def write(cell: Cell) -> str:
+        text = cell_text(cell, column.style)
+        value, sign, error = text.partition(" ± ")
+        padded = sign and isinstance(cell, Estimate)
+        return value + sign + error.rjust(widest, _DIGIT_SPACE) if padded else text
+
+    return write
 
 
 def cell_value(cell: Cell) -> str | float | int | None:

@@ -118,9 +118,14 @@ class ListEditor(LineEditor):
         field = self.field
         untouched = {notation.write(member, field): member for member in self.value or ()}
         parts = map(str.strip, re.split(";" if field.item is str else r";|,\s", self.state()))
-        members = tuple(
-            untouched[part] if part in untouched else notation.read(part, field)
-            for part in parts
-            if part
-        )
+        try:
+            members = tuple(
+                untouched[part] if part in untouched else notation.read(part, field)
+                for part in parts
+                if part
+            )
+        except SettingError as error:
+            raise SettingError(
+                f"{error.problem} Put semicolons between entries: 1; 5; 10."
+            ) from None
         return None if field.optional and not members else members

@@ -4,8 +4,8 @@ from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from floorline.errors import SettingError
@@ -61,6 +61,16 @@ class SpecForm(QWidget):
         self._build()
         super().showEvent(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.pending:
+            self.discard_pending()
+        else:
+            super().keyPressEvent(event)
+
+    @property
+    def pending(self) -> bool:
+        return self._root.pending
+
     def commit_pending(self) -> bool:
         """Take what is being typed. False if an entry was refused."""
         if self._root.pending:
@@ -91,6 +101,12 @@ class SpecForm(QWidget):
             self._notice.clear()
             for row in self.findChildren(Row):
                 row.show_problem("")
+
+    def focus_problem(self) -> None:
+        for row in self.findChildren(Row):
+            if row.problem.text():
+                for stop in row.editor.tab_stops()[:1]:
+                    stop.setFocus()
 
     def problem(self) -> str:
         return self._problem

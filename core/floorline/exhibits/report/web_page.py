@@ -8,7 +8,14 @@ from markupsafe import Markup
 from floorline.exhibits.parts import Chart, ChartGrid, Named, Table, Verdict
 from floorline.exhibits.report.contents import Report, for_reading
 from floorline.exhibits.svg import chart_svg
-from floorline.exhibits.writing import cell_text, colour_code, is_numeric, is_prominent, printable
+from floorline.exhibits.writing import (
+    cell_text,
+    colour_code,
+    column_writer,
+    is_numeric,
+    is_prominent,
+    printable,
+)
 
 _WIDTH = 900
 
@@ -21,6 +28,7 @@ def report_html(report: Report) -> str:
     for name, kind in kinds.items():
         environment.tests[name] = kind.__instancecheck__
     environment.tests.update(numeric=is_numeric, prominent=is_prominent)
+    environment.filters["writer"] = column_writer
     environment.globals.update(
         text=cell_text, colour=colour_code, for_reading=for_reading, drawing=_drawing
     )
