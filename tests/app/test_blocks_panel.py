@@ -67,6 +67,10 @@ def test_from_a_policy_file_to_contributions(opened, tmp_path):
     assert any("1 row of 3" in note.text and note.tone == "caution" for note in tail.notes)
     assert len(person.table("Cash flows")["Year"]) == 2
 
+    person.go_to("Scenarios")
+    person.enter("name", "Shares")
+    assert person.document.study.blocks[0].columns == {"Holdings": "fund:Shares"}
+
 
 def test_exported_scenarios_come_back_beside_their_model(opened, tmp_path):
     person = opened

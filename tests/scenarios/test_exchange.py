@@ -10,6 +10,7 @@ from floorline.scenarios.exchange.reading import read_scenarios
 from floorline.scenarios.exchange.writing import write_scenarios
 from floorline.scenarios.funds import Fund
 from floorline.study.project_file import open_project, save_project
+from floorline.study.renaming import with_series_pinned, with_series_renamed
 from floorline.study.running import Run
 from floorline.study.scenarios import export_scenarios
 from floorline.study.study_file import load
@@ -68,6 +69,19 @@ def test_valuing_on_exported_scenarios_equals_valuing_on_the_model(
     np.testing.assert_allclose(replayed, direct, atol=1e-7)
 
 
+@pytest.mark.parametrize("large_from", [0, 10**9])
+@pytest.mark.parametrize("names", [("Fund",), ("Index", "Other")])
+def test_a_series_may_bear_the_heading_of_a_column_of_names(
+    tmp_path, monkeypatch, names, large_from
+):
+    monkeypatch.setattr(frames, "_LARGE_BYTES", large_from)
+    funds = [Fund(name=name, weights={"Stocks": 1}) for name in names]
+    imported = read_scenarios(*export(tmp_path, "long", funds=funds))
+    assert imported.series == names
+    expected = MODEL.simulate(300, 24, seed=7)[:, :, 0]
+    np.testing.assert_allclose(imported.simulate(300, 24)[:, :, 0], expected, atol=1e-10)
+
+
 def test_scenarios_are_never_recycled(tmp_path):
     imported = read_scenarios(*export(tmp_path, "academy"))
     with pytest.raises(fl.FloorlineError, match=r"301 paths are asked for.*hold 300"):
@@ -104,6 +118,9 @@ def test_a_cancelled_export_leaves_no_part_of_a_file(tmp_path):
     [
         ("1;1,01;0,98\r\n1;1,03;1,04\r\n", {}),
         ("Start,Month 1,Month 2\n1,1.01,0.98\n1,1.03,1.04\n", {}),
+        ("1,2,3\n1,1.01,0.98\n1,1.03,1.04\n", {}),
+        ("0,1,2\n1,1.01,0.98\n1,1.03,1.04\n", {}),
+        ("scenario,month,fund,factor\n1,1,7,1.01\n1,2,7,0.98\n2,1,7,1.03\n2,2,7,1.04\n", {}),
         ("Month,Scenario,US\n2,9,1.04\n1,9,1.03\n0,9,1\n2,4,0.98\n1,4,1.01\n", {}),
         ("scenario,month,return\n1,1,1%\n1,2,-2%\n2,1,3%\n2,2,4%\n", {"holds": "simple"}),
         ("scenario,month,series,factor\n1,1,A,1.01\n1,2,A,0.98\n2,1,A,1.03\n2,2,A,1.04\n", {}),
@@ -129,6 +146,8 @@ def test_other_spellings(tmp_path, text, options):
         ("scenario,month,A\n1,1,1\n1,2,1\n2,2,1\n", "scenario 2 lacks month 1"),
         ("scenario,month,A\n1,1,1\n1,1,1\n1,2,1\n", "scenario 1 has month 1 twice"),
         ("scenario,month,A\n1,0,1.02\n1,1,1\n", "row 2: the month is 0"),
+        ("scenario,month,series,x\n1,1,A,1\n2,1,A,1\n2,1,B,1\n3,1,B,1\n", "the same numbers"),
+        ("scenario,month,A,note\n1,1,1,a\n1,2,1,b\n", "Fill the column, or remove it"),
         ("words alone\n", "no rows of numbers"),
     ],
 )
@@ -175,5 +194,9 @@ def test_a_study_values_on_imported_scenarios_and_exports_them(tmp_path):
     settings = plan.study.scenarios.export
     again = export_scenarios(settings, plan.sources, plan.study.funds, tmp_path / "out", Progress())
     np.testing.assert_allclose(np.loadtxt(again[0], delimiter=","), factors)
+    unnamed = plan.study.replace(scenario_sets=[plan.study.scenario_sets[0].replace(series=())])
+    read = Run(unnamed, plan.store, Progress(), automatic_only=True).complete()
+    renamed = with_series_renamed(with_series_pinned(unnamed, read, "Stocks"), "Stocks", "Shares")
+    assert renamed.scenario_sets[0].series == ("Shares",)
     save_project(tmp_path / "p.floorline", plan.study, plan.store)
     assert not type(plan)(*open_project(tmp_path / "p.floorline")).out_of_date()

@@ -6,7 +6,7 @@ import floorline as fl
 from floorline.models.simulation import Simulation
 from floorline.scenarios.funds import Fund
 from floorline.valuation.case import Case
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.mortality import LifeTables
 from tests.valuation.plain_projection import QX
 
 LOGNORMAL = fl.fixed("lognormal", mu=0.008, sigma=0.045)
@@ -63,7 +63,7 @@ def contract(name, **changes):
 def case(contract, basis=None, paths=2000, seed=1, **more):
     basis = basis or fl.Basis()
     simulation = Simulation(paths=paths, seed=seed)
-    return Case(contract, basis, load_mortality(basis.mortality), simulation, **more)
+    return Case(contract, basis, LifeTables(basis.mortality), simulation, **more)
 
 
 def whole(model):

@@ -9,6 +9,7 @@ from floorline.models.draws import LANES
 from floorline.progress import Progress
 from floorline.valuation import kernels
 from floorline.valuation.engine import Engine, fund_index
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.policies import Policies
 from floorline.valuation.summary import summarise
 from floorline.valuation.trace import trace_paths
@@ -69,7 +70,7 @@ def test_a_policy_taken_up_part_way_carries_on_as_the_contract_would(name):
         count=t.in_force[[past]],
         **{name: getattr(t, name)[[past]] for name in names},
     )
-    rest = Engine([terms], BASIS, policy).losses(fund_index(growth[None, past:]))[0, 0]
+    rest = Engine([terms], BASIS, policy, own.lives).losses(fund_index(growth[None, past:]))[0, 0]
     assert t.present_value[past] + t.discount[past] * rest == pytest.approx(t.loss)
 
 
@@ -80,7 +81,9 @@ def test_policies_in_several_funds_add_into_their_groups():
     rows = [vars(Policies.at_issue(product)) for product in products]
     columns = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
     columns |= {"product": np.arange(3), "group": np.array(groups), "fund_values": 250 * shares}
-    found = Engine(products, BASIS, Policies(**columns)).losses(fund_index(growth))
+    found = Engine(products, BASIS, Policies(**columns), LifeTables(BASIS.mortality)).losses(
+        fund_index(growth)
+    )
     expected = np.zeros((2, 4))
     for product, share, group in zip(products, shares, groups, strict=True):
         held = np.vstack([np.ones(4), np.tensordot(share, growth.cumprod(axis=1), 1)])

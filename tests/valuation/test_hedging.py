@@ -18,6 +18,14 @@ def hedged(terms, basis, paths=2000, **settings):
     return summarise_hedge(LOGNORMAL, [whole(LOGNORMAL)], own, hedge, [0.95], Progress())[0]
 
 
+def test_the_tail_of_the_total_has_the_error_of_the_cte_with_antithetic_paths():
+    """A hedge loses on a path and on its mirror alike, so a pair is far from two draws."""
+    model = fl.fixed("lognormal", mu=0.0025, sigma=0.045)
+    own, hedge = case(GMMB, paths=4000, antithetic=True), Hedge(volatility=TRUE_VOLATILITY)
+    [found] = summarise_hedge(model, [whole(model)], own, hedge, [0.95], Progress())
+    assert found.total.tail.error == pytest.approx(found.chosen.cte_error[0], rel=0.03)
+
+
 @pytest.mark.parametrize("step", [1, 5])
 def test_the_hedge_equals_a_plain_account_of_bonds_and_shares(step):
     months, cost = 36, 0.003

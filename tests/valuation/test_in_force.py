@@ -19,7 +19,7 @@ from floorline.valuation.engine import Engine
 from floorline.valuation.inforce import projection
 from floorline.valuation.inforce.reading import read_book
 from floorline.valuation.inforce.spec import PolicyFile
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.tail import Losses, tail_mean
 from floorline_resources.examples import examples
 
@@ -51,7 +51,7 @@ def book_of(text, products=PRODUCTS, basis=BASIS, **settings):
 def losses_of(text, products=PRODUCTS, basis=BASIS, loss="present-value", threads=2, paths=300):
     spec, book = book_of(text, products, basis)
     assert book.refusal(False) == ""
-    engine = Engine(spec.products, basis, book.policies, measure=loss)
+    engine = Engine(spec.products, basis, book.policies, LifeTables(basis.mortality), loss)
     funds = [Fund(weights={name: 1}) for name in book.funds]
     simulation, progress = Simulation(paths=paths), Progress(threads=threads)
     return projection.project_block(MODEL, funds, engine, book.policies.group, simulation, progress)
@@ -61,7 +61,7 @@ def plain_deficiencies(policy):
     """The present value of claims less fees up to each month, (paths, months + 1)."""
     product = next(own for own in PRODUCTS if own["name"] == policy["Product"])
     index = np.exp(MODEL.simulate(300, 120).cumsum(axis=1))
-    table = load_mortality(BASIS.mortality).table("female" if policy["Sex"] == "F" else "male")
+    table = LifeTables(BASIS.mortality).table("female" if policy["Sex"] == "F" else "male")
     fund, alive = policy["Equity"] + policy["Bond"], policy["Count"]
     net, since = np.zeros((300, 121)), policy["Months in force"]
     for t in range(1, policy["Months left"] + 1):
@@ -199,6 +199,8 @@ def test_a_file_in_another_locale_with_dates_and_chosen_columns():
         ("", "", {"columns": {"Bond": "fund:Gilts"}}, "not among the funds"),
         ("", "", {"products": []}, "no products"),
         ("Count", "Fund value", {}, "do not add up"),
+        ("GMMB", "GMMB %", {}, "“GMMB %” may be fund values"),
+        ("Equity,Bond", "Equity (CAD),Bond (USD)", {}, "one currency"),
     ],
 )
 def test_what_would_have_to_be_guessed_is_refused(old, new, settings, words):
@@ -210,6 +212,48 @@ def test_a_guarantee_that_may_have_risen_is_not_taken_from_the_premium():
     product = {"name": "Only", "maturity_guarantee": 1, "roll_up_rate": 0.03}
     _, book = book_of("Years left,Equity,Premium\n5,90,100\n", [product], Basis())
     assert "may have moved since issue" in book.refusal(False)
+
+
+def test_one_column_does_not_serve_for_guarantees_that_rise_apart():
+    product = {"name": "Only", "preset": "100/100", "roll_up_rate": 0.03, "increases": "death"}
+    text = "Months in force,Years left,Equity,Guarantee\n0,5,90,100\n36,5,90,100\n"
+    assert [error.row for error in book_of(text, [product], Basis())[1].errors] == [3]
+
+
+@pytest.mark.parametrize("mark", ["#REF!", "#N/A", "NaN", "n/a"])
+def test_an_unknown_fund_value_is_not_taken_for_no_holding(mark):
+    text = POLICIES.replace("70000", mark)
+    assert [(e.row, e.cell) for e in book_of(text)[1].errors] == [(2, mark)]
+    _, told = book_of(text, reading={"missing": [mark]})
+    assert told.policies.fund_values[0].tolist() == [0, 20_000]
+
+
+@pytest.mark.parametrize("mark", ["", "-", "$ -", "nil"])
+def test_how_accounts_write_no_holding(mark):
+    _, book = book_of(POLICIES.replace("70000", mark))
+    assert book.policies.fund_values[0].tolist() == [0, 20_000]
+
+
+def test_a_term_that_a_reset_would_shorten_is_refused():
+    product = {"name": "Only", "maturity_guarantee": 1, "reset_years": 1, "last_reset_year": 3}
+    text = "Months in force,Months left,Equity,GMMB\n11,169,200,100\n11,109,200,100\n36,144,1,1\n"
+    [error] = book_of(text, [product], Basis())[1].errors
+    assert (error.row, error.column) == (2, "Months left")
+
+
+def test_mortality_must_cover_the_years_that_a_reset_can_add():
+    product = {"name": "Only", "maturity_guarantee": 1, "reset_years": 1}
+    basis = Basis(mortality=dict.fromkeys(range(60, 75), 0.01))
+    text = "Age,Months in force,Months left,Equity,GMMB\n60,0,120,100,100\n"
+    assert "no rate at age 75" in book_of(text, [product], basis)[1].errors[0].problem
+
+
+def test_withdrawals_for_life_can_be_deferred_past_the_unused_term():
+    terms = {"withdrawal_rate": 0.05, "withdrawal_period": "life", "deferral_years": 15}
+    text = "Sex,Age,Years in force,Equity,Premium\nM,50,0,100,100\n"
+    block = losses_of(text, [{"name": "Only", **terms}])
+    alone = fl.value(MODEL, fl.Contract(age=50, **terms), BASIS, weights=[1, 0], paths=300)
+    np.testing.assert_allclose(block.by_group[0], alone.losses)
 
 
 def test_groups_by_band():

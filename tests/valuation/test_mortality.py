@@ -4,12 +4,12 @@ import pytest
 
 from floorline.errors import FloorlineError
 from floorline.valuation.basis import Basis
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.mortality.reading import read_rates
 
 
 def lives(mortality):
-    return load_mortality(Basis(mortality=mortality).mortality)
+    return LifeTables(Basis(mortality=mortality).mortality)
 
 
 def read(text, sex="male", **options):
@@ -83,6 +83,13 @@ def test_scaling_stops_at_one_and_leaves_a_closed_table_closed():
         "x,lx,dx,mx,qx,ex\n50,1000,10,0.011,0.01,30\n51,990,20,0.021,0.02,29\n",
         "age,qx_female,qx_male\n51,0.6,2%\n50,0.5,1%\n",
         "Age,Sex,Prob\n50,F,0.5\n50,M,0.01\n51,F,0.6\n51+,M,0.02\n",
+        "x,m_x,q_x,l_x\n50,0.011,0.01,1000\n51,0.021,0.02,990\n",
+        "x,m(x),q(x)\n50,0.011,0.01\n51,0.021,0.02\n",
+        "Age,lx,qx,m.e.(qx),ex,m.e.(ex)\n50 years,99,0.01,0.0002,30,1\n51 years,98,0.02,0.1,29,1\n",
+        "age,F,M\n50,0.5,0.01\n51,0.6,0.02\n",
+        "age,female,age,male\n40,0.5,50,0.01\n41,0.6,51,0.02\n",
+        ",Female,,Male,\nage,qx,lx,qx,lx\n50,0.5,100,0.01,100\n51,0.6,50,0.02,99\n",
+        "Life table, males\nage,qx\n50,0.01\n51,0.02\n",
     ],
 )
 def test_plain_layouts(text):
@@ -98,6 +105,8 @@ def test_plain_layouts(text):
         ("age,qx\n50-54,0.1\n55-59,0.1\n", "row 2: the age is not a whole number"),
         ("age,smoker,other\n50,0.1,0.2\n", "not clear which column"),
         ("age,female\n50,0.1\n", "not clear which column"),
+        ("age,qx_f,improvement\n50,0.1,0.01\n", "not clear which column"),
+        ("Life table, females\nage,qx\n50,0.1\n", "Check that the file is for them"),
         ("age,mx\n50,0.1\n", "not clear which column"),
         ("age,1,2,ultimate\n50,0.1,0.2,0.3\n", "attained age"),
         ("age,rate\n90,0.01\n91,0.009\n", "not chances of death"),

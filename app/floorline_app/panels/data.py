@@ -14,7 +14,7 @@ from floorline.errors import SettingError
 from floorline.exhibits.data import data_pages
 from floorline.exhibits.data.quality import THROUGH
 from floorline.exhibits.pages import Page
-from floorline.study.renaming import with_series_renamed
+from floorline.study.renaming import with_series_pinned, with_series_renamed
 from floorline.study.store import Store
 from floorline.study.study import Study
 from floorline_app.document import Document
@@ -177,6 +177,7 @@ class DataPanel(Panel):
                 self.columns.form.show_problem(SettingError(problem, "name"))
                 return
             if old != choice.label:
+                study = with_series_pinned(study, self.document.plan, old)
                 study = with_series_renamed(study, old, choice.label)
         self.document.edit(study)
 

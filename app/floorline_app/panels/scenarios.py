@@ -9,7 +9,9 @@ from floorline.errors import SettingError
 from floorline.exhibits.pages import Page
 from floorline.exhibits.scenarios import scenario_pages
 from floorline.scenarios.funds import Fund
+from floorline.study.renaming import with_fund_pinned
 from floorline.study.scenario_sets import ScenarioSet
+from floorline.study.study import Study
 from floorline.study.tasks import overall_status
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
@@ -96,6 +98,11 @@ class ScenariosPanel(ListPanel):
         return self.missing("models") or Prompt(
             "No model covers this fund", "Add a model of all the series that the fund holds."
         )
+
+    def with_item(self, study: Study, item: Fund) -> Study:
+        if item.name != self.item.name:
+            study = with_fund_pinned(study, self.document.plan, self.item.name)
+        return super().with_item(study, item)
 
     def add_new(self) -> None:
         self.add(Fund(weights=dict.fromkeys(self.names()["series"][:1], 1.0)))

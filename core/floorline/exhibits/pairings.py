@@ -7,6 +7,8 @@ from floorline.exhibits.model_notes import model_cautions, shared_notes
 from floorline.exhibits.parts import Note
 from floorline.study.pairings import Pairings
 
+PRECISION = Note("± is one Monte Carlo standard error. It says nothing of doubt about the model.")
+
 
 def simulation_notes(
     pairings: Pairings[Any], fund: str | None = None, model: str | None = None
@@ -19,12 +21,9 @@ def simulation_notes(
         for pair, result in results
         for text in (*result.notes, pair.model.entry.view_words())
     )
-    precision = Note(
-        "± is one Monte Carlo standard error. It says nothing of doubt about the model."
-    )
     left_out = left_out_notes(pairings, fund) if model is None else ()
     held = {name for pair, _ in results for name, weight in pair.fund.weights.items() if weight}
-    return [*model_cautions(models, held), *left_out, *shared_notes(said, len(models)), precision]
+    return [*model_cautions(models, held), *left_out, *shared_notes(said, len(models)), PRECISION]
 
 
 def left_out_notes(pairings: Pairings[Any], fund: str | None = None) -> Sequence[Note]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from floorline.data.wording import counted
 from floorline.exhibits.axes import percent
 from floorline.exhibits.model_notes import named
 from floorline.exhibits.pages import Page, Picker, Picks
@@ -39,7 +40,7 @@ def scenario_pages(plan: Plan, index: int) -> list[Page]:
     pairings, fund = plan.scenarios, plan.study.funds[index].name
     needs = pairings.tasks(fund)
     model = Picker("Model", [pair.model.name for pair, _ in pairings.results(fund)])
-    horizons = [_years(years) for years in plan.study.scenarios.years]
+    horizons = [counted(years, "year") for years in plan.study.scenarios.years]
     horizon = Picker("After", horizons, len(horizons) - 1)
     return [
         Page("Fan chart", needs, lambda picks: _fan(pairings, fund, picks), [model]),
@@ -51,10 +52,6 @@ def scenario_pages(plan: Plan, index: int) -> list[Page]:
         ),
         Page("Quantiles", needs, lambda _: _quantiles(pairings, fund), exports=True),
     ]
-
-
-def _years(years: int) -> str:
-    return f"{years} year{'s' * (years > 1)}"
 
 
 def _at(result: Accumulation, horizon: Horizon, level: float) -> Estimate:
@@ -75,7 +72,7 @@ def _fan(pairings: Pairings[Accumulation], fund: str, picks: Picks) -> Exhibit:
     ]
     layers += [Line("Median", years, fan[middle], colour), Rule("", "y", 1.0)]
     last = result.horizons[-1]
-    after = f"after {_years(last.years)}"
+    after = f"after {counted(last.years, 'year')}"
     return Exhibit(
         [
             Figure("2.5th percentile", _at(result, last, 0.025), RATIO, after),
@@ -104,7 +101,7 @@ def _distribution(pairings: Pairings[Accumulation], fund: str, place: int) -> Ex
         layers.append(
             Line(pair.model.name, histogram.centres, histogram.density, pair.model.colour)
         )
-    title = f"{fund} after {_years(results[0][1].horizons[place].years)}, before fees"
+    title = f"{fund} after {counted(results[0][1].horizons[place].years, 'year')}, before fees"
     blocks: list[Block] = [
         Chart(title, Axis(_FACTOR), Axis("Density"), layers),
         _quantile_table(results, place),
@@ -129,7 +126,9 @@ def _quantile_table(results: Results, place: int) -> Table:
         cells = [_at(result, result.horizons[place], level) for _, result in results]
         columns.append(Column(percent(level), cells, RATIO, f"quantile_{100 * level:g}"))
     context: dict[str, str | float] = {"fund": results[0][0].fund.name, "years": years}
-    return Table(f"Quantiles after {_years(years)}", columns, key="quantiles", context=context)
+    return Table(
+        f"Quantiles after {counted(years, 'year')}", columns, key="quantiles", context=context
+    )
 
 
 def _moments(results: Results) -> Table:

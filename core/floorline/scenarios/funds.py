@@ -46,6 +46,11 @@ class Fund(Spec):
         ),
     ] = "monthly"
 
+    @property
+    def is_log_weighted(self) -> bool:
+        """Whether its log return is exactly the weighted sum that closed forms assume."""
+        return self.rebalancing == "log-weighted" or (len(self.held()) == 1 and not self.cash)
+
     def held(self) -> list[str]:
         return [name for name, weight in self.weights.items() if weight]
 

@@ -4,25 +4,28 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from floorline.data.wording import listed
 from floorline.models.simulation import Simulation
 from floorline.progress import Progress
 from floorline.scenarios.funds import Fund
 from floorline.scenarios.sampling import require_paths_in_tail
-from floorline.spec import Ask, Spec, ascending_set
+from floorline.spec import Ask, Spec
 from floorline.study.data import DataPlan
 from floorline.study.models import ModelPlan
 from floorline.study.tasks import Task, Work, result_key
 from floorline.valuation.basis import Basis
+from floorline.valuation.doubts import doubts_about_basis
 from floorline.valuation.engine import LOSS_WORDS, Engine, LossMeasure
 from floorline.valuation.inforce.book import Book
+from floorline.valuation.inforce.columns import FUND_PREFIX
 from floorline.valuation.inforce.projection import project_block
 from floorline.valuation.inforce.reading import read_book
 from floorline.valuation.inforce.spec import PolicyFile
 from floorline.valuation.inforce.summary import BlockSummary, summarise_block
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.measures import Levels
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.tail import FEWEST_IN_TAIL
 
 _POLICY_MONTHS_A_SECOND = 1e9
@@ -38,12 +41,7 @@ class InForceBlock(PolicyFile, _Named):
         LossMeasure,
         Ask("Loss", "Of the block as a whole.", choices=LOSS_WORDS, fold="Risk measures"),
     ] = "present-value"
-    levels: Annotated[
-        tuple[Annotated[float, Field(ge=0, lt=1)], ...],
-        Ask("Levels", "Of the VaR and the CTE.", percent=True, fold="Risk measures"),
-        Field(min_length=1, max_length=12),
-        AfterValidator(ascending_set),
-    ] = (0.7, 0.9, 0.95)
+    levels: Levels = (0.7, 0.9, 0.95)
     models: Annotated[
         tuple[str, ...], Ask("Models", names="sources", blank="All models", fold="Models")
     ] = ()
@@ -57,6 +55,10 @@ class InForceBlock(PolicyFile, _Named):
         require_paths_in_tail(paths, max(self.levels), FEWEST_IN_TAIL, "simulation", "paths")
         return self
 
+    def with_fund_renamed(self, old: str, new: str) -> Self:
+        roles = {FUND_PREFIX + old: FUND_PREFIX + new}
+        return self.replace(columns={h: roles.get(role, role) for h, role in self.columns.items()})
+
 
 class BlockPlan:
     """`left_out` names the models that lack a series which the policies' funds hold."""
@@ -65,11 +67,12 @@ class BlockPlan:
         self, spec: InForceBlock, models: Sequence[ModelPlan], funds: Sequence[Fund], data: DataPlan
     ) -> None:
         self.spec, self._store = spec, data.store
+        self._lives = LifeTables(spec.basis.mortality, data.store.file)
         self.book = self._book_task([fund.name for fund in funds])
         book = self.book.result
         by_name = {fund.name: fund for fund in funds}
         self._funds = [by_name[name] for name in book.funds] if book else []
-        refusal = book.refusal(spec.bad_rows == "leave-out") if book else ""
+        refusal = book.refusal(spec.leaves_out_bad_rows) if book else ""
         refusal = refusal or next(filter(None, map(data.fund_problem, self._funds)), "")
 
         chosen = [model for model in models if not spec.models or model.name in spec.models]
@@ -88,6 +91,17 @@ class BlockPlan:
         found = ((model, task.result) for model, task in self.valuations.items())
         return [(model, result) for model, result in found if result is not None]
 
+    def doubts_about_basis(self) -> list[str]:
+        return doubts_about_basis(self.book.require().policies, self.spec.basis, self._lives)
+
+    def pinned(self, fund: str) -> InForceBlock:
+        """The block with its guess at that fund's column written out, so that it outlasts the
+        name from which it was guessed."""
+        book = self.book.result
+        found = {c.heading: c.role for c in book.columns} if book else {}
+        own = {heading: role for heading, role in found.items() if role == FUND_PREFIX + fund}
+        return self.spec.replace(columns=self.spec.columns | own)
+
     def _covers(self, model: ModelPlan) -> bool:
         return not model.series or not any(fund.problem(model.series) for fund in self._funds)
 
@@ -103,7 +117,10 @@ class BlockPlan:
             partial(read_book, file, needs, funds, self._store.file),
             automatic=True,
         )
-        return Task(self._store, result_key("book/1", file, needs, funds), Book, work)
+        # Only these products are read differently by the second revision.
+        revised = any(own.reset_years or own.increases != "all" for own in spec.products)
+        key = result_key("book/2" if revised else "book/1", file, needs, funds)
+        return Task(self._store, key, Book, work)
 
     def _valuation_task(self, model: ModelPlan) -> Task[BlockSummary]:
         spec, book = self.spec, self.book.result
@@ -121,9 +138,8 @@ class BlockPlan:
 
     def _value(self, model: ModelPlan, progress: Progress) -> BlockSummary:
         spec, policies = self.spec, self.book.require().policies
-        lives = load_mortality(spec.basis.mortality, self._store.file)
-        engine = Engine(spec.products, spec.basis, policies, lives, spec.loss_measure)
+        engine = Engine(spec.products, spec.basis, policies, self._lives, spec.loss_measure)
         losses = project_block(
             model.require(), self._funds, engine, policies.group, spec.simulation, progress
         )
-        return summarise_block(losses, spec.levels)
+        return summarise_block(losses, spec.levels, progress)

@@ -1,5 +1,6 @@
 """The models of a study."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Self
@@ -20,7 +21,7 @@ from floorline.progress import Progress
 from floorline.record import Record
 from floorline.spec import Ask, Spec
 from floorline.study.criteria import criteria_task
-from floorline.study.data import DataPlan
+from floorline.study.data import DataPlan, Selection
 from floorline.study.tasks import Task, Work, result_key
 
 
@@ -49,6 +50,10 @@ class _ChosenModel(Spec):
     @property
     def typed(self) -> bool:
         return bool(self.parameters)
+
+    @property
+    def typed_periods(self) -> int:
+        return self.periods_per_year or 12
 
 
 class ModelEntry(Estimation, _ChosenModel):
@@ -109,17 +114,44 @@ class SavedFit(Record):
     adjustment: Adjustment | None = None
 
 
-class ModelPlan:
-    """`colour` is the model's place in the palette. `selection` is its history; a typed model has
-    one only if the data holds its series at its frequency."""
+class ModelPlan(ABC):
+    """A source of paths. `colour` is its place in the palette, and `selection` its history, if it
+    has one. `series` is None until known."""
+
+    task: Task[SavedFit]
+
+    def __init__(
+        self,
+        entry: ModelEntry,
+        colour: int,
+        series: tuple[str, ...] | None,
+        selection: Task[Selection] | None = None,
+    ) -> None:
+        self.entry, self.name, self.colour = entry, entry.name, colour
+        self.series, self.selection = series, selection
+
+    @abstractmethod
+    def model(self) -> Model | None:
+        """None while it is out of date or has failed. It is a `Fit` if it has a history."""
+
+    def fit(self) -> Fit | None:
+        model = self.model()
+        return model if isinstance(model, Fit) else None
+
+    def require(self) -> Model:
+        """The model, for work that lists `task` among its needs."""
+        model = self.model()
+        assert model is not None
+        return model
+
+
+class _EntryPlan(ModelPlan):
+    """Of a model that is fitted or typed."""
 
     def __init__(self, entry: ModelEntry, colour: int, data: DataPlan) -> None:
-        self.entry = entry
-        self.name = entry.name
-        self.colour = colour
-        self.series = entry.series or data.series
-        self._periods = entry.periods_per_year or 12
-        self.selection = data.selection(entry.series) if self._has_history(data) else None
+        selection = data.selection(entry.series) if _has_history(entry, data) else None
+        super().__init__(entry, colour, entry.series or data.series, selection)
+        self._periods = entry.typed_periods
         data_key = None
         if self.selection:
             rows = self.selection.result
@@ -142,7 +174,6 @@ class ModelPlan:
             self.task = Task(data.store, key, SavedFit, work, [*needs, criteria, before])
 
     def model(self) -> Model | None:
-        """None while it is out of date or has failed. It is a `Fit` if it has a history."""
         saved = self.task.result
         return None if saved is None else self._restored(saved)
 
@@ -154,26 +185,6 @@ class ModelPlan:
             self.selection.require().returns,
             lambda robust, _: saved.robust_errors if robust else saved.errors,
         )
-
-    def fit(self) -> Fit | None:
-        model = self.model()
-        return model if isinstance(model, Fit) else None
-
-    def require(self) -> Model:
-        """The model, for work that lists `task` among its needs."""
-        model = self.model()
-        assert model is not None
-        return model
-
-    def _has_history(self, data: DataPlan) -> bool:
-        if not self.entry.typed:
-            return True
-        dataset = data.dataset.result
-        if dataset is None:
-            return data.dataset.status == "out-of-date"
-        returns = dataset.returns
-        same_period = returns.periods_per_year == self._periods
-        return same_period and set(self.entry.series) <= set(returns.names)
 
     def _fit(self, progress: Progress) -> SavedFit:
         assert self.selection is not None
@@ -223,6 +234,18 @@ class ModelPlan:
         return SavedFit(summary=summary, errors=none, robust_errors=none, forecast=ahead)
 
 
+def _has_history(entry: ModelEntry, data: DataPlan) -> bool:
+    """A typed model has one only if the data holds its series at its frequency."""
+    if not entry.typed:
+        return True
+    dataset = data.dataset.result
+    if dataset is None:
+        return data.dataset.status == "out-of-date"
+    returns = dataset.returns
+    same_period = returns.periods_per_year == entry.typed_periods
+    return same_period and set(entry.series) <= set(returns.names)
+
+
 def _forecast(model: Model, progress: Progress) -> Forecast:
     return forecast(model.next_paths(paths=20_000, seed=1), 24, progress)
 
@@ -232,4 +255,4 @@ def typed_series(entries: Sequence[ModelEntry]) -> list[str]:
 
 
 def plan_models(entries: Sequence[ModelEntry], data: DataPlan) -> list[ModelPlan]:
-    return [ModelPlan(entry, colour, data) for colour, entry in enumerate(entries)]
+    return [_EntryPlan(entry, colour, data) for colour, entry in enumerate(entries)]

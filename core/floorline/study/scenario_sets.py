@@ -44,9 +44,6 @@ class ScenarioSetPlan(ModelPlan):
     task: Task[Any]
 
     def __init__(self, spec: ScenarioSet, colour: int, store: Store) -> None:
-        self.entry = ModelEntry(name=spec.name, model=ReplaySpec())
-        self.name, self.colour, self.selection = spec.name, colour, None
-
         def read(progress: Progress) -> LoadedScenarios:
             series, log_returns = load_scenarios(spec, store.file, progress)
             return LoadedScenarios(series=series, log_returns=log_returns)
@@ -54,7 +51,8 @@ class ScenarioSetPlan(ModelPlan):
         key = result_key("scenario-set/1", spec.files, spec.series, spec.holds)
         work = Work.single(f"Reading {spec.name}", read, seconds=len(spec.files), automatic=True)
         self.task = Task(store, key, LoadedScenarios, work)
-        self.series = self.task.result.series if self.task.result else spec.series or None
+        series = self.task.result.series if self.task.result else spec.series or None
+        super().__init__(ModelEntry(name=spec.name, model=ReplaySpec()), colour, series)
 
     def model(self) -> Model | None:
         loaded: LoadedScenarios | None = self.task.result

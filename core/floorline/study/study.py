@@ -74,6 +74,8 @@ class Study(Spec):
                     f"“{user.name}” uses only “{old_name}”. Give it another, or remove it first."
                 )
             lists[owner][place] = user.replace(**{field: renamed})
+        if section == "funds" and new:
+            lists["blocks"] = [b.with_fund_renamed(old_name, *new_names) for b in lists["blocks"]]
         export = self.scenarios.export
         export = export and export.following(_pool_of(section), old_name, new_names)
         return self.replace(**lists, scenarios=self.scenarios.replace(export=export))

@@ -17,14 +17,15 @@ from floorline.study.models import ModelPlan
 from floorline.study.pairings import FundJob, Pairings
 from floorline.study.tasks import Result, Task, Work, result_key
 from floorline.valuation.basis import Basis
-from floorline.valuation.case import Case, check_pairs
+from floorline.valuation.case import Case, check_lives, check_pairs
 from floorline.valuation.contract import Contract
-from floorline.valuation.engine import LOSS_WORDS, LossMeasure, check_lives
+from floorline.valuation.engine import LOSS_WORDS, LossMeasure
 from floorline.valuation.hedging import Hedge, HedgeSummary, summarise_hedge, why_not_hedgeable
 from floorline.valuation.market import Market, MarketValue, market_value
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.measures import Levels, leading_place
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.sensitivities import Sensitivities, Shocks, sensitivities
-from floorline.valuation.summary import LossSummary, leading_place, summarise
+from floorline.valuation.summary import LossSummary, summarise
 from floorline.valuation.tail import FEWEST_IN_TAIL
 from floorline.valuation.trace import Traces, trace_paths
 
@@ -40,12 +41,7 @@ class Valuation(Spec):
         Market()
     )
     sensitivities: Annotated[Shocks, Ask("Sensitivities", fold="Sensitivities")] = Shocks()
-    levels: Annotated[
-        tuple[Annotated[float, Field(ge=0, lt=1)], ...],
-        Ask("Levels", "Of the VaR and the CTE.", percent=True, fold=_MEASURES),
-        Field(min_length=1, max_length=12),
-        AfterValidator(ascending_set),
-    ] = (0.9, 0.95, 0.975)
+    levels: Levels = (0.9, 0.95, 0.975)
     loss_measure: Annotated[
         LossMeasure,
         Ask(
@@ -117,7 +113,7 @@ class ValuationPlan:
         self._data = data
         self._models = [model for model in models if not spec.models or model.name in spec.models]
         self._funds = [fund for fund in funds if not spec.funds or fund.name in spec.funds]
-        lives = load_mortality(spec.basis.mortality, data.store.file)
+        lives = LifeTables(spec.basis.mortality, data.store.file)
         case = Case(
             spec.contract, spec.basis, lives, spec.simulation, spec.loss_measure, spec.antithetic
         )
@@ -146,7 +142,8 @@ class ValuationPlan:
             effort=0.01,
         )
         self.hedges = self._pair(
-            "hedge/1",
+            # The second revision changes only the errors of antithetic paths.
+            "hedge/2" if spec.antithetic else "hedge/1",
             "Hedging",
             HedgeSummary,
             [spec.hedge, levels],
@@ -171,9 +168,8 @@ class ValuationPlan:
 
     def tasks(self) -> list[Task[Any]]:
         groups: list[Pairings[Any]] = [self.pairings, self.traces, self.hedges, self.sensitivities]
-        return [task for group in groups for task in group.tasks()] + (
-            [self.market] if self.market else []
-        )
+        paired = [task for group in groups for task in group.tasks()]
+        return [*paired, self.market] if self.market else paired
 
     def _pair(
         self,

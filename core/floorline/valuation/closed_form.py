@@ -108,7 +108,7 @@ def growth_law(
 def first_maturity(case: Case) -> int:
     """The month of the first rollover, or else of maturity."""
     contract = case.contract
-    return round(12 * contract.rollover_years[0]) if contract.rollover_years else contract.months
+    return min(contract.rollover_months, default=contract.months)
 
 
 def nearest_put(case: Case, law: GrowthLaw) -> PutLaw:
@@ -135,12 +135,5 @@ def is_plain_put(case: Case) -> bool:
         or (basis.dynamic_lapses and basis.has_lapses)
         or contract.guarantee_fee
         or contract.withdrawal_rate
-        or contract.rollover_years
-        or contract.ratchet_years
-        or contract.reset_years
+        or contract.steps_up
     )
-
-
-def is_log_weighted(fund: Fund) -> bool:
-    """Whether its log return is exactly the weighted sum that closed forms assume."""
-    return fund.rebalancing == "log-weighted" or (len(fund.held()) == 1 and not fund.cash)

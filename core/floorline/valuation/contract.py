@@ -199,6 +199,21 @@ class Contract(Spec):
             return 12 * (self.final_age - self.age)
         return round(12 * self.term_years)
 
+    @property
+    def rollover_months(self) -> list[int]:
+        return [round(12 * years) for years in self.rollover_years]
+
+    @property
+    def reset_months(self) -> range:
+        """Those at whose end a reset may be taken."""
+        step = round(12 * self.reset_years)
+        return range(step, round(12 * self.last_reset_year) + 1, step) if step else range(0)
+
+    @property
+    def steps_up(self) -> bool:
+        """Whether a guarantee can be set afresh on the fund."""
+        return bool(self.ratchet_years or self.rollover_years or self.reset_years)
+
     @model_validator(mode="before")
     @classmethod
     def _expand_preset(cls, settings: Any) -> Any:
@@ -224,13 +239,15 @@ class Contract(Spec):
                 )
         if self.months < 1:
             raise SettingError(f"Must be above the age at issue, {self.age}.", "final_age")
-        if self.rollover_years and round(12 * self.rollover_years[-1]) >= self.months:
+        if self.rollover_years and self.rollover_months[-1] >= self.months:
             raise SettingError(
                 f"A rollover must come before maturity, at {self.months / 12:g} years. Remove "
                 "it, or lengthen the term.",
                 "rollover_years",
             )
-        if _withdraws(self) and round(12 * self.deferral_years) >= self.months:
+        # Without an age, nothing says when withdrawals for life end.
+        ends = self.age is not None or not self.for_life
+        if _withdraws(self) and ends and round(12 * self.deferral_years) >= self.months:
             raise SettingError(
                 "Withdrawals would never begin. Defer them for less than the term.",
                 "deferral_years",

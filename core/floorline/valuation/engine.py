@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from floorline.arrays import Floats, Ints
-from floorline.errors import FloorlineError, SettingError
+from floorline.errors import FloorlineError
 from floorline.valuation import kernels
 from floorline.valuation.basis import Basis
 from floorline.valuation.contract import Contract
 from floorline.valuation.kernels import LANES
-from floorline.valuation.mortality import LifeTables, load_mortality
+from floorline.valuation.mortality import LifeTables, Sex
 from floorline.valuation.policies import Policies
 
 LossMeasure = Literal["present-value", "greatest-deficiency"]
@@ -34,19 +34,6 @@ def fund_index(growth: Floats) -> Floats:
     return index
 
 
-def check_lives(contract: Contract, basis: Basis) -> None:
-    """What a single contract and its basis must agree on."""
-    if contract.age is None and (basis.has_deaths or contract.for_life):
-        raise SettingError("Mortality depends on age. Give the age at issue.", "contract", "age")
-    if contract.for_life and not basis.has_deaths:
-        raise SettingError(
-            "Withdrawals for life need a mortality table. Choose one.",
-            "basis",
-            "mortality",
-            "table",
-        )
-
-
 class Engine:
     """Policies made ready for the kernel. It holds no state, so threads can share it.
 
@@ -59,23 +46,17 @@ class Engine:
         products: Sequence[Contract],
         basis: Basis,
         policies: Policies,
-        lives: LifeTables | None = None,
+        lives: LifeTables,
         measure: LossMeasure = "present-value",
     ) -> None:
-        last_reset = np.array([_reset_months(p).max(initial=0) for p in products])[policies.product]
-        term = np.array([product.months for product in products])[policies.product]
-        extended = np.where(
-            last_reset > policies.duration, last_reset - policies.duration + term, 0
-        )
-        horizon = np.maximum(policies.months_left, extended)
+        horizon = policies.horizons(products)
         last_month = policies.duration + horizon
         self.months = int(horizon.max())
         self.groups = int(policies.group.max()) + 1
-        self.policy_months = int(horizon.sum())
         self.measure = measure
         self.discount = basis.discount_factors(self.months)
 
-        rollovers = np.array([12 * max(p.rollover_years, default=0) for p in products])
+        rollovers = np.array([max(p.rollover_months, default=0) for p in products])
         to_top_up = (rollovers[policies.product] > policies.duration) & (
             policies.maturity_guarantee > 0
         )
@@ -85,7 +66,6 @@ class Engine:
                 "top-up would buy. Give it a small value in that fund."
             )
 
-        lives = lives or load_mortality(basis.mortality)
         life, annual = _annual_deaths(lives, policies, last_month)
         self.deaths = _monthly(annual)
         self.lapses = _monthly(basis.annual_lapses(annual.shape[1]))
@@ -104,18 +84,6 @@ class Engine:
             policies.fund_values,
         ]
         self._amounts = np.ascontiguousarray(np.column_stack(amounts), dtype=float)
-
-    @classmethod
-    def for_contract(
-        cls,
-        contract: Contract,
-        basis: Basis,
-        lives: LifeTables | None = None,
-        measure: LossMeasure = "present-value",
-        fund_change: float = 0.0,
-    ) -> "Engine":
-        check_lives(contract, basis)
-        return cls([contract], basis, Policies.at_issue(contract, fund_change), lives, measure)
 
     def losses(
         self,
@@ -187,7 +155,7 @@ def _annual_deaths(lives: LifeTables, policies: Policies, last_month: Ints) -> t
     # Later starts come last, so each reads its own years even past a rate that closed the table.
     for (row, first), last in zip(spans[0].tolist(), lasts.tolist(), strict=True):
         age, female = divmod(int(kinds[row]), 2)
-        sex: Literal["male", "female"] = "female" if female else "male"
+        sex: Sex = "female" if female else "male"
         rates[row, first:last] = lives.annual_rates(sex, age + first, last - first, first)
     return life, rates
 
@@ -212,18 +180,11 @@ def _terms(product: Contract) -> Floats:
     return terms
 
 
-def _reset_months(product: Contract) -> Ints:
-    step = round(12 * product.reset_years)
-    last = round(12 * product.last_reset_year) if step else 0
-    return np.arange(step or 1, last + 1, step or 1)
-
-
 def _calendar(product: Contract, months: int) -> Ints:
     """The events at the end of each month since issue."""
     month = np.arange(months + 1)
-    rollovers = [round(12 * years) for years in product.rollover_years]
-    events = kernels.ROLLOVER * np.isin(month, rollovers)
-    events += kernels.RESET * np.isin(month, _reset_months(product))
+    events = kernels.ROLLOVER * np.isin(month, product.rollover_months)
+    events += kernels.RESET * np.isin(month, product.reset_months)
     if product.ratchet_years:
         events += kernels.RATCHET * (month % round(12 * product.ratchet_years) == 0)
     if product.withdrawal_rate:

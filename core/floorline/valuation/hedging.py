@@ -21,7 +21,7 @@ from floorline.valuation.case import Case
 from floorline.valuation.contract import Contract
 from floorline.valuation.extra import Extra, asked_for
 from floorline.valuation.hedge_kernels import CLAIMS_LESS_GAINS, COSTS, FEES, HEDGED
-from floorline.valuation.summary import CteCurve, TailMeasures, leading_place
+from floorline.valuation.measures import CteCurve, TailMeasures, leading_place
 from floorline.valuation.tail import Losses, Simulated, mean_error, tail_mean
 
 _GRID_POINTS = 513
@@ -93,7 +93,7 @@ class DeltaHedge:
         years = np.arange(contract.months) // 12
         self._deaths = self.engine.deaths[0, years]
         self._staying = (1 - self._deaths) * (1 - self.engine.lapses[years])
-        dates = [0, *(round(12 * y) for y in contract.rollover_years), contract.months]
+        dates = [0, *contract.rollover_months, contract.months]
         self._rebalances = np.arange(contract.months + 1) % hedge.rebalance_months == 0
         self._rebalances[dates] = True
         self._deltas = np.zeros((contract.months + 1, _GRID_POINTS))
@@ -217,7 +217,7 @@ def summarise_hedge(
         result, error = Losses(rows[HEDGED], paired=paired), rows[CLAIMS_LESS_GAINS] - initial
 
         def part(values: Floats) -> CostPart:
-            mean, doubt = tail_mean(values, rows[HEDGED], level)
+            mean, doubt = tail_mean(values, rows[HEDGED], level, paired=paired)
             tail = Simulated(value=float(mean), error=float(doubt))
             return CostPart(mean=Simulated.mean_of(values, paired), tail=tail)
 

@@ -1,5 +1,6 @@
 """Policies as they stand on the valuation date: a row each, in columns of numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,18 @@ class Policies:
 
     def __len__(self) -> int:
         return len(self.product)
+
+    def may_reset(self, products: Sequence[Contract]) -> Flags:
+        return self._last_resets(products) > self.duration
+
+    def horizons(self, products: Sequence[Contract]) -> Ints:
+        """The most months that each can run, were it to take its last reset."""
+        term = np.array([product.months for product in products])[self.product]
+        extended = (self._last_resets(products) - self.duration + term) * self.may_reset(products)
+        return np.asarray(np.maximum(self.months_left, extended))
+
+    def _last_resets(self, products: Sequence[Contract]) -> Ints:
+        return np.array([max(own.reset_months, default=0) for own in products])[self.product]
 
     @classmethod
     def at_issue(cls, contract: Contract, fund_change: float = 0.0) -> "Policies":

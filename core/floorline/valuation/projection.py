@@ -16,7 +16,7 @@ from floorline.valuation.engine import fund_index
 from floorline.valuation.kernels import LANES
 from floorline.valuation.tail import Losses
 
-ANTITHETIC_NOTE = "Paths come in antithetic pairs, and each error treats a pair as one draw."
+_PAIRED = "Paths come in antithetic pairs, and each error treats a pair as one draw."
 _CONTROLLED = (
     "The CTE uses a put with a known CTE as its control variate, and is exact (± 0) where that put "
     "is the contract. The VaR and the chance of a loss use none."
@@ -54,7 +54,7 @@ def project(
     warnings, results = [*model.warnings, *case.cautions(model)], []
     for place, own in enumerate(losses):
         control = controls.for_fund(place) if controls else None
-        notes = source.notes + [ANTITHETIC_NOTE] * case.antithetic
+        notes = source.notes + [_PAIRED] * case.antithetic
         notes += [_CONTROLLED if control else _UNCONTROLLED] * control_variate
         results.append(Losses(own, notes, warnings, case.antithetic, control))
     return results

@@ -19,7 +19,7 @@ from floorline.valuation.contract import Contract
 from floorline.valuation.engine import LossMeasure
 from floorline.valuation.hedge_kernels import HEDGED
 from floorline.valuation.hedging import Hedge, hedge_cautions, hedged_outcomes
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.projection import project
 from floorline.valuation.tail import Losses
 
@@ -61,7 +61,7 @@ def value(
     by_name = _by_name(model.series, weights, cash)
     fund = Fund(weights=by_name, cash=cash, cash_rate=cash_rate, rebalancing=rebalancing)
     simulation = Simulation(paths=paths, seed=seed, start=start)
-    lives, progress = load_mortality(basis.mortality), Progress.unwatched(threads)
+    lives, progress = LifeTables(basis.mortality), Progress.unwatched(threads)
     case = Case(contract, basis, lives, simulation, loss_measure, antithetic)
     with single_threaded_blas():
         if hedge is None:

@@ -15,7 +15,7 @@ from floorline.scenarios.funds import Fund
 from floorline.spec import Ask
 from floorline.valuation.case import Case
 from floorline.valuation.extra import Extra, asked_for
-from floorline.valuation.mortality import load_mortality
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.tail import Losses, Simulated, mean_error
 
 # Losses held at once. Beyond this, funds take turns, and their paths are drawn again.
@@ -90,9 +90,7 @@ def _variants(case: Case, shocks: Shocks) -> Iterator[_Variant]:
 
     def with_basis(**changes: Any) -> Case:
         changed = basis.model_copy(update=changes)
-        return replace(
-            case, basis=changed, lives=load_mortality(changed.mortality, case.lives.fetch)
-        )
+        return replace(case, basis=changed, lives=LifeTables(changed.mortality, case.lives.fetch))
 
     for sign in (-1, 1):
         size = max(sign * shocks.fee, -contract.fee)

@@ -13,48 +13,17 @@ from floorline.scenarios.funds import Fund
 from floorline.scenarios.sampling import Histogram
 from floorline.valuation.case import Case
 from floorline.valuation.cash_flows import CashFlows, CashFlowTally
-from floorline.valuation.closed_form import growth_law, is_log_weighted, is_plain_put, nearest_put
+from floorline.valuation.closed_form import growth_law, is_plain_put, nearest_put
+from floorline.valuation.measures import CteCurve, TailMeasures, leading_place
 from floorline.valuation.projection import project
 from floorline.valuation.tail import Losses, Simulated, mean_error
 from floorline.valuation.trace import Trace, trace_paths
 
-_CURVE_LEVELS = np.arange(500, 996, 5) / 1000
 _WORST_PATHS = 5
 # The flows of every path in the tail are held at once, so it is never wider than a tenth.
 _LOWEST_TAIL_LEVEL = 0.9
 
 Method = Literal["exact", "log-weighted", "deterministic-volatility"]
-
-
-def leading_place(levels: Sequence[float]) -> int:
-    """Of the level nearest 95 %, which is used wherever only one is shown."""
-    return int(np.argmin(np.abs(np.array(levels) - 0.95)))
-
-
-class TailMeasures(Record):
-    levels: Floats
-    var: Floats
-    var_error: Floats
-    cte: Floats
-    cte_error: Floats
-
-    @classmethod
-    def of(cls, result: Losses, levels: Sequence[float]) -> "TailMeasures":
-        measures = (result.var, result.var_error, result.cte, result.cte_error)
-        var, var_error, cte, cte_error = (np.array([m(a) for a in levels]) for m in measures)
-        return cls(
-            levels=np.array(levels), var=var, var_error=var_error, cte=cte, cte_error=cte_error
-        )
-
-
-class CteCurve(Record):
-    levels: Floats
-    cte: Floats
-
-    @classmethod
-    def of(cls, result: Losses, progress: Progress) -> "CteCurve":
-        levels = _CURVE_LEVELS[len(result.losses) * (1 - _CURVE_LEVELS) >= 1]
-        return cls(levels=levels, cte=np.array([*progress.inside().map(result.cte, list(levels))]))
 
 
 class ClosedForm(Record):
@@ -125,13 +94,13 @@ def summarise(
 def closed_form(
     model: Model, fund: Fund, case: Case, levels: Sequence[float], progress: Progress
 ) -> ClosedForm | None:
-    if not is_plain_put(case) or (fund.rebalancing == "buy-and-hold" and not is_log_weighted(fund)):
+    if not is_plain_put(case) or (fund.rebalancing == "buy-and-hold" and not fund.is_log_weighted):
         return None
     law = growth_law(model, fund, case, case.contract.months, progress)
     if law is None or not law.normal_noise:
         return None
     put = nearest_put(case, law)
-    method: Method = "exact" if is_log_weighted(fund) else "log-weighted"
+    method: Method = "exact" if fund.is_log_weighted else "log-weighted"
     return ClosedForm(
         method=method if law.loadings is None else "deterministic-volatility",
         loss_probability=put.loss_probability,

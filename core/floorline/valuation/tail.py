@@ -39,10 +39,13 @@ class Simulated(Record):
         return cls(value=float(values.mean()), error=mean_error(values, paired))
 
 
-def tail_mean(parts: Floats, total: Floats, level: float, paths: int | None = None) -> Floats:
+def tail_mean(
+    parts: Floats, total: Floats, level: float, paths: int | None = None, paired: bool = False
+) -> Floats:
     """The mean of each part X over the worst 1 − level of the total L, and its standard error.
     Paths are the last axis. For parts that sum to L these are Euler's contributions to the CTE.
-    Of n `paths`, only the worst `paths_for_tail_mean` need be given.
+    Of n `paths`, only the worst `paths_for_tail_mean` need be given. If all are given, in order,
+    and `paired`, the errors treat each antithetic pair as one draw.
 
     Paths that tie on the boundary share its weight. With w a path's weight in the tail and
     m = E[X | L = VaR], the variance is Var(w (X − m)) / (n (1 − level)²); for X = L that is the
@@ -58,7 +61,9 @@ def tail_mean(parts: Floats, total: Floats, level: float, paths: int | None = No
     near = order[max(rank - reach, 0) : rank + reach] if ties.sum() <= reach else ties
     tail = np.flatnonzero(weights)
     excess = weights[tail] * (parts[..., tail] - parts[..., near].mean(axis=-1, keepdims=True))
-    variance = (excess**2).sum(axis=-1) / count - (excess.sum(axis=-1) / count) ** 2
+    if paired:
+        excess = np.add.reduceat(excess, np.flatnonzero(np.diff(tail // 2, prepend=-1)), axis=-1)
+    variance = (excess**2).sum(axis=-1) / count - (1 + paired) * (excess.sum(axis=-1) / count) ** 2
     error = np.sqrt(np.maximum(variance, 0) / count) / (1 - level)
     return np.array([parts[..., tail] @ weights[tail] / size, error])
 

@@ -11,7 +11,7 @@ from floorline.record import Record
 from floorline.scenarios.funds import Fund
 from floorline.valuation import kernels
 from floorline.valuation.case import Case
-from floorline.valuation.engine import Engine, fund_index
+from floorline.valuation.engine import fund_index
 from floorline.valuation.kernels import LANES
 
 _ROWS = {
@@ -70,11 +70,6 @@ def trace_paths(
     source = case.source(model, [fund], engine.months)
     places = [divmod(number - 1, LANES) for number in numbers]
     growth = np.column_stack([source.growth(b, progress)[0, :, lane] for b, lane in places])
-    return trace_growth(engine, growth, numbers)
-
-
-def trace_growth(engine: Engine, growth: Floats, numbers: Sequence[int]) -> tuple[Trace, ...]:
-    """`growth` is (months, paths)."""
     index = fund_index(growth[None])
     states, losses = engine.trace(index), engine.losses(index)[0]
     deaths = np.append(0, engine.deaths[0, np.arange(engine.months) // 12])

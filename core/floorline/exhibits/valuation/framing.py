@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from floorline.exhibits.axes import percent
-from floorline.exhibits.model_notes import model_names, named
+from floorline.exhibits.model_notes import named, shared_notes
 from floorline.exhibits.pairings import simulation_notes
 from floorline.exhibits.parts import Axis, Column, Estimate, Note, Style
 from floorline.study.pairings import Pairing, Pairings
 from floorline.study.valuations import ValuationPlan
+from floorline.valuation.measures import TailMeasures
 from floorline.valuation.mortality.spec import SHIPPED
-from floorline.valuation.summary import TailMeasures
 from floorline.valuation.tail import FEWEST_IN_TAIL, Simulated
 
 YEARS = Axis("Years from issue", Style("fixed", 1))
@@ -89,12 +89,9 @@ def basis_words(valuation: ValuationPlan) -> str:
 
 def cautions_by_model(results: Sequence[tuple[Pairing[Any], Any]]) -> list[Note]:
     """For results that each have `cautions`. One that is not true of all models names its own."""
-    models, notes = {pair.model.name for pair, _ in results}, []
-    for text in dict.fromkeys(text for _, result in results for text in result.cautions):
-        holders = dict.fromkeys(p.model.name for p, result in results if text in result.cautions)
-        names = f"{model_names(holders)}: " if len(holders) < len(models) else ""
-        notes.append(Note(names + text, "caution"))
-    return notes
+    said = [(pair.model.name, text) for pair, result in results for text in result.cautions]
+    models = {pair.model.name for pair, _ in results}
+    return [Note(note.text, "caution") for note in shared_notes(said, len(models))]
 
 
 def notes_for(valuation: ValuationPlan, fund: str | None, model: str | None = None) -> list[Note]:

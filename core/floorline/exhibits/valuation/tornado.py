@@ -48,15 +48,19 @@ def _widest_first(found: Sensitivities) -> dict[str, list[Shocked]]:
     return {name: groups[name] for name in sorted(groups, key=lambda name: -widths[name])}
 
 
+def _sizes(group: list[Shocked]) -> str:
+    """A fee cannot fall below zero, so its two shocks may differ."""
+    if len(group) == 2 and group[0].size == -group[1].size:
+        return f"±{percent(group[1].size)}"
+    return ", ".join(f"{'−' if s.size < 0 else '+'}{percent(abs(s.size))}" for s in group)
+
+
 def tornado_exhibit(valuation: ValuationPlan, pair: Pairing[Sensitivities]) -> Exhibit:
     found = pair.task.require()
     groups, level = _widest_first(found), percent(found.level)
     if not groups:
         return Exhibit(notes=[Note("Every shock is 0. Give some a size.", lead=True)])
-    labels = [
-        f"{_WORDS[name][0]} {'−' if name == 'market_fall' else '±'}{percent(abs(group[-1].size))}"
-        for name, group in groups.items()
-    ]
+    labels = [f"{_WORDS[name][0]} {_sizes(group)}" for name, group in groups.items()]
     layers: list[Layer] = []
     sides: list[tuple[str, int, Colour]] = [("Lowered", -1, 0), ("Raised", 1, 1)]
     for row, group in enumerate(reversed(groups.values())):

@@ -13,7 +13,7 @@ from floorline.data.records import heading_key, small_numbers
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
 
-SERIES_HEADINGS = ("series", "fund", "index", "asset", "assetclass", "variable")
+_SERIES_HEADINGS = ("series", "fund", "index", "asset", "assetclass", "variable")
 
 # Above this size, a plain file skips the forgiving reader, which holds every cell as text.
 _LARGE_BYTES = 1_000_000
@@ -22,10 +22,16 @@ _PLAIN_ROW = re.compile(rb"[ \d.eE+-]+(,[^;\t|\"\0]*)+\r?\n")
 
 
 def read_frame(content: bytes, file_name: str, progress: Progress) -> pd.DataFrame:
-    """Columns are numbers, NaN where a cell is not one, except a column that names series.
-    They bear the file's headings, or "" where it has none."""
+    """Columns are numbers, NaN where a cell is not one, except a column that names series,
+    which is text. They bear the file's headings, or "" where it has none."""
     frame = _plain(content, progress) if len(content) > _LARGE_BYTES else None
     return _forgiven(content, file_name, progress) if frame is None else frame
+
+
+def _names_series(heading: str, first_cell: str) -> bool:
+    """A series may itself be called “Fund” or “Index”. Its column then holds fractions."""
+    is_fraction = re.fullmatch(r"\s*[+-]?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?\s*%?\s*", first_cell)
+    return heading_key(heading) in _SERIES_HEADINGS and not is_fraction
 
 
 def _plain(content: bytes, progress: Progress) -> pd.DataFrame | None:
@@ -41,7 +47,8 @@ def _plain(content: bytes, progress: Progress) -> pd.DataFrame | None:
         if len(cells) != second.count(b",") + 1 or not cells[-1].strip():
             return None
         headings = [cell.strip() if headed else "" for cell in cells]
-        named = [place for place, h in enumerate(headings) if heading_key(h) in SERIES_HEADINGS]
+        pairs = zip(headings, second.decode().split(","), strict=True)
+        named = [place for place, pair in enumerate(pairs) if _names_series(*pair)]
         chunks = []
         for chunk in pd.read_csv(
             stream,
@@ -88,6 +95,6 @@ def _forgiven(content: bytes, file_name: str, progress: Progress) -> pd.DataFram
     numbers = small_numbers(cells, slice(top, end), file_name, progress)
     frame = pd.DataFrame(numbers[:, used], cells.source_rows[top:end])
     for place, heading in enumerate(headings):
-        if heading_key(heading) in SERIES_HEADINGS:
+        if _names_series(heading, cells.texts[top, used[place]]):
             frame[place] = cells.texts[top:end, used[place]].tolist()
     return frame.iloc[np.flatnonzero(filled[top:end]), :].set_axis(headings, axis=1)

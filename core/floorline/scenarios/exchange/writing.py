@@ -1,13 +1,12 @@
 """Writing scenarios a block at a time, so that memory does not grow with their number."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal
 
 from floorline.arrays import Floats
-from floorline.atomic import make_folder, replacing
+from floorline.atomic import make_folder, replacing, safe_file_name
 from floorline.errors import FloorlineError
 from floorline.models.model import Model
 from floorline.models.simulation import Simulation
@@ -22,7 +21,6 @@ LAYOUT_WORDS = {
 }
 
 _FACTOR = ",%.12g"
-_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 
 
 def write_scenarios(
@@ -63,7 +61,7 @@ def write_scenarios(
 
 
 def _academy_paths(folder: Path, names: Sequence[str]) -> list[Path]:
-    stems = [_UNSAFE_IN_NAMES.sub("_", name).strip(". ") or "series" for name in names]
+    stems = [safe_file_name(name) for name in names]
     first: dict[str, str] = {}
     for name, stem in zip(names, stems, strict=True):
         if first.setdefault(stem.casefold(), name) != name:

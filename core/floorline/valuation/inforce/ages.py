@@ -9,9 +9,11 @@ import pandas as pd
 from floorline.arrays import Flags, Floats, Ints
 from floorline.data.wording import counted
 from floorline.errors import FloorlineError
+from floorline.valuation.inforce.columns import AGE_ROLES, DURATION_ROLES, TERM_ROLES
 from floorline.valuation.inforce.rows import Rows, Unreadable, unreadable_on_error
 from floorline.valuation.inforce.spec import Product
 from floorline.valuation.mortality import LifeTables, Sex
+from floorline.valuation.policies import Policies
 
 _MALE, _FEMALE = ("m", "male", "man", "h", "homme"), ("f", "female", "woman", "femme")
 _OLDEST, _MOST_MONTHS = 120, 1200
@@ -33,7 +35,7 @@ def read_sexes(rows: Rows, needed: bool) -> Flags:
 
 def read_durations(rows: Rows, today: Today, why_needed: str) -> Ints:
     """Whole months since issue; zero where the file has none and nothing depends on them."""
-    role = rows.first_of("months-in-force", "issue-date", "years-in-force")
+    role = rows.first_of(*DURATION_ROLES)
     if not role and why_needed:
         raise Unreadable(f"{why_needed} Say which column holds the issue date or the time since.")
     if not role:
@@ -48,7 +50,7 @@ def read_durations(rows: Rows, today: Today, why_needed: str) -> Ints:
 
 def read_issue_ages(rows: Rows, today: Today, duration: Ints, needed: bool) -> Ints:
     """Age steps up on each anniversary of the policy, and a fraction of a year is dropped."""
-    role = rows.first_of("age", "birth-date", "issue-age")
+    role = rows.first_of(*AGE_ROLES)
     if not role and needed:
         raise Unreadable("Say which column holds the age or the date of birth.")
     if not role:
@@ -71,11 +73,11 @@ def read_months_left(
     for_life = np.array([own.for_life for own in terms])[product] & ~rows.spared
     to_final_age = 12 * np.array([own.final_age for own in terms])[product] - months_old
     if for_life.any():
-        age = rows.first_of("age", "birth-date", "issue-age")
+        age = rows.first_of(*AGE_ROLES)
         rows.refuse(for_life & (to_final_age < 1), age, "The life is past the product's final age.")
     if (for_life | rows.spared).all():
         return np.asarray(to_final_age)
-    role = rows.first_of("months-left", "maturity-date", "years-left")
+    role = rows.first_of(*TERM_ROLES)
     if not role:
         raise Unreadable("Say which column holds the term left or the maturity date.")
     if role == "maturity-date":
@@ -87,11 +89,20 @@ def read_months_left(
     return np.where(for_life, to_final_age, np.maximum(whole, 1))
 
 
-def refuse_lives_outside(
-    rows: Rows, lives: LifeTables, female: Flags, issue_age: Ints, duration: Ints, months: Ints
-) -> None:
+def refuse_terms_cut_short(rows: Rows, terms: Sequence[Product], policies: Policies) -> None:
+    """Note each policy that a reset, a month from now at the soonest, could make mature earlier."""
+    full_term = np.array([own.months for own in terms])[policies.product]
+    rows.refuse(
+        policies.may_reset(terms) & (policies.months_left > full_term + 1),
+        rows.first_of(*TERM_ROLES),
+        "This is longer than the product's term, which a reset starts again. Set that term.",
+    )
+
+
+def refuse_lives_outside(rows: Rows, lives: LifeTables, policies: Policies, months: Ints) -> None:
     """Note each policy whose next `months` the mortality table does not cover."""
-    role = rows.first_of("age", "birth-date", "issue-age")
+    female, issue_age, duration = policies.female, policies.issue_age, policies.duration
+    role = rows.first_of(*AGE_ROLES)
     years = -(-(duration + months) // 12) - duration // 12
     sound = np.flatnonzero(~rows.bad)
     kinds = pd.DataFrame({"female": female, "age": issue_age, "past": duration // 12}).iloc[sound]

@@ -6,12 +6,16 @@ import numpy as np
 
 from floorline.arrays import Flags, Floats, Ints
 from floorline.data.wording import counted, listed
-from floorline.valuation.inforce.columns import FUND_PREFIX, ROLES
+from floorline.valuation.inforce.columns import DURATION_ROLES, FUND_PREFIX, ROLES
 from floorline.valuation.inforce.rows import Rows, Unreadable
 from floorline.valuation.inforce.spec import Product, product_key
 
 # A total that was rounded to whole units of money, fund by fund, still agrees.
 _SLACK_A_FUND = 1.0
+_UNKNOWN_HOLDING = (
+    "This is not an amount. If it means no holding, write 0, or list it as “also missing” in how "
+    "the file is read."
+)
 
 
 def places_among(texts: np.ndarray, names: Sequence[str]) -> tuple[Ints, list[str]]:
@@ -32,6 +36,8 @@ def read_fund_values(rows: Rows, funds: Sequence[str]) -> Floats:
     if roles:
         blanks = np.array([rows.blank(role) for role in roles.values()])
         for place, role in roles.items():
+            if not rows.first_of("fund-value"):
+                rows.refuse(rows.unknown(role), role, _UNKNOWN_HOLDING)
             values[:, place] = rows.numbers(role, needed=np.asarray(blanks.all(axis=0)))
         if count := int(blanks[:, ~blanks.all(axis=0)].sum()):
             rows.notes.append(
@@ -66,14 +72,15 @@ def read_guarantees(
     maturity, death = each("maturity_guarantee"), each("death_guarantee")
     withdraws, for_life = each("withdrawal_rate") > 0, each("for_life") > 0
     drawing = withdraws & (duration > np.round(12 * each("deferral_years")))
-    rises = [any((t.roll_up_rate, t.ratchet_years, t.reset_years, t.rollover_years)) for t in terms]
-    dated = rows.first_of("months-in-force", "issue-date", "years-in-force")
-    risen = np.array(rises)[product] & ((duration > 0) | (not dated))
+    seasoned = (duration > 0) | (not rows.first_of(*DURATION_ROLES))
+    risen = seasoned & (each("roll_up_rate") + each("steps_up") > 0)
+    one_rises = np.array([own.increases != "all" for own in terms])[product]
+    apart = seasoned & one_rises & (each("roll_up_rate") + each("ratchet_years") > 0)
 
     amounts = {}
     for role, level in (("maturity-guarantee", maturity), ("death-guarantee", death)):
         if rows.first_of(role, "guarantee") == "guarantee":
-            unequal = (maturity > 0) & (death > 0) & (maturity != death)
+            unequal = (maturity > 0) & (death > 0) & ((maturity != death) | apart)
             problem = "The product's guarantees differ. Give a column for each."
             rows.refuse(unequal, "guarantee", problem)
             amounts[role] = rows.numbers("guarantee", level > 0) * (level > 0)

@@ -9,6 +9,11 @@ from floorline.data.records import heading_key
 FUND_PREFIX = "fund:"
 UNKNOWN = ""
 
+# Ways to give one thing. The first that a file has is used.
+AGE_ROLES = ("age", "birth-date", "issue-age")
+TERM_ROLES = ("months-left", "maturity-date", "years-left")
+DURATION_ROLES = ("months-in-force", "issue-date", "years-in-force")
+
 # Each role's words, and the headings that suggest it. A heading that leaves the unit or the
 # meaning open, such as "term" or "duration", suggests nothing.
 _ROLES = {
@@ -64,7 +69,7 @@ _ROLES = {
 ROLES = {role: words for role, (words, _) in _ROLES.items()}
 _BY_HEADING = {key: role for role, (_, keys) in _ROLES.items() for key in keys.split()}
 _AROUND_A_FUND = ("", "value", "fund", "fundvalue", "accountvalue", "av", "mv", "fv")
-_CURRENCY = re.compile(r"\((?:[$€£]|CAD|USD|EUR|GBP)\)", re.IGNORECASE)
+_CURRENCY = re.compile(r"\((?:[$€£]|(?P<code>CAD|USD|EUR|GBP))\)", re.IGNORECASE)
 
 
 def role_words(role: str) -> str:
@@ -75,6 +80,9 @@ def role_words(role: str) -> str:
 
 def guess_role(heading: str, funds: Sequence[str]) -> str:
     key = _key(heading)
+    # "GMMB %" is a level and "Equity %" a share, though their keys are those of amounts.
+    if "%" in heading and heading not in funds:
+        return UNKNOWN
     for fund in funds:
         own = _key(fund)
         names = {name for word in _AROUND_A_FUND for name in (own + word, word + own)}
@@ -93,6 +101,11 @@ def assign_roles(
         chosen.get(heading, UNKNOWN if guess in taken else guess)
         for heading, guess in zip(headings, guesses, strict=True)
     ]
+
+
+def currencies_named(headings: Sequence[str]) -> list[str]:
+    found = (_CURRENCY.search(heading) for heading in headings)
+    return sorted({match["code"].upper() for match in found if match and match["code"]})
 
 
 def _key(heading: str) -> str:

@@ -15,11 +15,18 @@ from floorline.valuation.basis import Basis
 from floorline.valuation.inforce import ages
 from floorline.valuation.inforce.amounts import places_among, read_fund_values, read_guarantees
 from floorline.valuation.inforce.book import Book, FileColumn
-from floorline.valuation.inforce.columns import FUND_PREFIX, UNKNOWN, assign_roles, role_words
+from floorline.valuation.inforce.columns import (
+    AGE_ROLES,
+    FUND_PREFIX,
+    UNKNOWN,
+    assign_roles,
+    currencies_named,
+    role_words,
+)
 from floorline.valuation.inforce.grouping import MOST_GROUPS, banded
 from floorline.valuation.inforce.rows import Rows, Unreadable, unreadable_on_error
 from floorline.valuation.inforce.spec import PolicyFile, Product
-from floorline.valuation.mortality import LifeTables, load_mortality
+from floorline.valuation.mortality import LifeTables
 from floorline.valuation.policies import Policies
 
 _MOST_PRODUCTS_NAMED = 100
@@ -53,7 +60,7 @@ def read_book(
         if not spec.products:
             raise Unreadable("The block has no products. Add the terms of each.")
         _check_no_fund_is_missed(table, headings, roles)
-        lives = load_mortality(basis.mortality, fetch)
+        lives = LifeTables(basis.mortality, fetch)
         policies = _policies(rows, spec, product, basis, lives, funds, progress.part(0.5, 1))
         if not rows.bad.all():
             found.update(_sound_part(rows, spec, policies, funds))
@@ -86,6 +93,9 @@ def _check_roles(
         )
     if not funds:
         raise Unreadable("There are no funds for the policies to hold. Define them first.")
+    used = [h for h, role in zip(headings, roles, strict=True) if role not in (UNKNOWN, "ignore")]
+    if len(currencies := currencies_named(used)) > 1:
+        raise Unreadable(f"The amounts are in {listed(currencies)}. Convert them to one currency.")
     for place, role in enumerate(roles):
         if role.startswith(FUND_PREFIX) and role.removeprefix(FUND_PREFIX) not in funds:
             raise Unreadable(
@@ -156,28 +166,30 @@ def _policies(
     guarantees = read_guarantees(rows, terms, product, duration)
     count = rows.numbers("count") if rows.first_of("count") else np.ones(len(rows))
     progress.report(0.8)
-    if basis.has_deaths:
-        ages.refuse_lives_outside(rows, lives, female, issue_age, duration, months)
-    return Policies(
-        product,
-        product,
-        issue_age,
-        female,
-        duration,
-        months,
-        fund_values,
-        **guarantees,
+    policies = Policies(
+        product=product,
+        group=product,
+        issue_age=issue_age,
+        female=female,
+        duration=duration,
+        months_left=months,
+        fund_values=fund_values,
         count=count,
+        **guarantees,
     )
+    ages.refuse_terms_cut_short(rows, terms, policies)
+    if basis.has_deaths:
+        ages.refuse_lives_outside(rows, lives, policies, policies.horizons(terms))
+    return policies
 
 
 def _why_issue_matters(rows: Rows, used: Sequence[Product], basis: Basis, lives: LifeTables) -> str:
     for own in used:
-        if own.ratchet_years or own.reset_years or own.rollover_years or own.withdrawal_rate:
+        if own.steps_up or own.withdrawal_rate:
             return f"The dates of “{own.name}” count from issue."
     if basis.lapse_by_year:
         return "Lapses depend on the policy year."
-    if rows.first_of("age", "birth-date", "issue-age") == "issue-age":
+    if rows.first_of(*AGE_ROLES) == "issue-age":
         return "The file gives the age at issue."
     with unreadable_on_error():
         return "Select mortality depends on the policy year." * lives.has_select_rates

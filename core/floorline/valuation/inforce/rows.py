@@ -1,5 +1,6 @@
 """The rows of a policy file, read a column at a time, with each fault noted against its row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -9,11 +10,13 @@ from floorline.arrays import Dates, Flags, Floats
 from floorline.data.reading import Ambiguity, TextTable
 from floorline.data.reading.column import Column
 from floorline.data.reading.dates import parse_dates
-from floorline.data.reading.shapes import NUMBER, TEXT
+from floorline.data.reading.shapes import MISSING, NUMBER, TEXT
 from floorline.errors import FloorlineError
 from floorline.valuation.inforce.book import MOST_ERRORS_KEPT, RowError
 
 _LARGEST_AMOUNT = 1e15
+# How accounts write zero.
+_NIL = re.compile(r"[$€£]? ?[-–—−]+ ?[$€£]?|nil|none")
 
 
 class Unreadable(FloorlineError):
@@ -48,6 +51,14 @@ class Rows:
 
     def blank(self, role: str) -> Flags:
         return np.asarray(self._column(role).kinds < NUMBER)
+
+    def unknown(self, role: str) -> Flags:
+        """The blanks, such as #REF! or NaN, that stand for a value and not for nothing."""
+        column, own = self._column(role), self._table.detected.missing
+        found, nothing = column.kinds == MISSING, {mark.strip().casefold() for mark in own}
+        marks = [text.casefold() for text in column.cells[found].tolist()]
+        found[found] = [mark not in nothing and not _NIL.fullmatch(mark) for mark in marks]
+        return np.asarray(found)
 
     def numbers(self, role: str, needed: Flags | bool = True) -> Floats:
         """From zero up. A cell that is blank where it is not `needed`, or at fault, gives zero."""

@@ -77,6 +77,10 @@ class PolicyFile(Spec):
     ] = "group"
     products: tuple[Product, ...] = ()
 
+    @property
+    def leaves_out_bad_rows(self) -> bool:
+        return self.bad_rows == "leave-out"
+
     @model_validator(mode="after")
     def _names_are_sound(self) -> Self:
         names = [product_key(product.name) for product in self.products]

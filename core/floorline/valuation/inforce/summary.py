@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorline.arrays import Floats
+from floorline.progress import Progress
 from floorline.record import Record
 from floorline.valuation.inforce.projection import BlockLosses
+from floorline.valuation.measures import CteCurve
 from floorline.valuation.tail import Losses, tail_mean
-
-_CURVE_LEVELS = np.arange(500, 996, 5) / 1000
 
 
 class BlockTail(Record):
@@ -37,12 +37,13 @@ class BlockSummary(Record):
     notes: tuple[str, ...]
 
 
-def summarise_block(block: BlockLosses, levels: Sequence[float]) -> BlockSummary:
+def summarise_block(
+    block: BlockLosses, levels: Sequence[float], progress: Progress
+) -> BlockSummary:
     total = Losses(block.by_group.sum(axis=0))
-    count = len(total.losses)
-    curve = [level for level in _CURVE_LEVELS if count * (1 - level) >= 1]
+    curve = CteCurve.of(total, progress)
     return BlockSummary(
-        paths=count,
+        paths=len(total.losses),
         mean=_mean(total.losses),
         loss_chance=np.array([total.loss_probability, total.loss_probability_error]),
         group_means=_mean(block.by_group),
@@ -57,7 +58,7 @@ def summarise_block(block: BlockLosses, levels: Sequence[float]) -> BlockSummary
             )
             for level in levels
         ),
-        curve=np.array([curve, [total.cte(level) for level in curve]]),
+        curve=np.array([curve.levels, curve.cte]),
         notes=tuple(block.notes),
     )
 

@@ -1,6 +1,6 @@
 """Mortality: the setting that chooses a table, and annual rates for a life."""
 
-from floorline.valuation.mortality.lives import LifeTables, load_mortality
+from floorline.valuation.mortality.lives import LifeTables
 from floorline.valuation.mortality.spec import SEX_WORDS, Mortality, Sex, as_mortality
 
-__all__ = ["SEX_WORDS", "LifeTables", "Mortality", "Sex", "as_mortality", "load_mortality"]
+__all__ = ["SEX_WORDS", "LifeTables", "Mortality", "Sex", "as_mortality"]

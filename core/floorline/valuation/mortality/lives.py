@@ -16,7 +16,8 @@ from floorline.valuation.mortality.table import RateTable
 
 @dataclass(frozen=True)
 class LifeTables:
-    """Each sex's table is read when first needed, so a study of men needs no table for women."""
+    """Each sex's table is read when first needed, so a study of men needs no table for women.
+    `fetch` is a project's `Store.file`. Without it, files are read from their paths."""
 
     mortality: Mortality
     fetch: Fetch | None = None
@@ -35,9 +36,6 @@ class LifeTables:
         chosen = self.mortality
         given: dict[Sex, object] = {"male": chosen.male, "female": chosen.female}
         return chosen.table == "files" and any(self.table(s).select for s in given if given[s])
-
-    def last_age(self, sex: Sex) -> int:
-        return self.table(sex).last_age
 
     def table(self, sex: Sex) -> RateTable:
         if sex not in self._tables:
@@ -63,11 +61,6 @@ class LifeTables:
         column = chosen.male_column if sex == "male" else chosen.female_column
         table = read_rates(source.read(self.fetch), source.name, sex, column, chosen.per_thousand)
         return table if chosen.select else replace(table, select={})
-
-
-def load_mortality(mortality: Mortality, fetch: Fetch | None = None) -> LifeTables:
-    """`fetch` is a project's `Store.file`. Without it, files are read from their paths."""
-    return LifeTables(mortality, fetch)
 
 
 @cache

@@ -1,54 +1,33 @@
 """Mortality rates in a plain table: a column of ages, and one or more of rates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from floorline.arrays import Floats
 from floorline.data.reading import Cells
 from floorline.data.reading.shapes import NUMBER, TEXT
 from floorline.data.records import heading_key, small_numbers
 from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
-from floorline.valuation.mortality.spec import OLDEST_AGE, Sex
-from floorline.valuation.mortality.table import RateTable
+from floorline.valuation.mortality.headings import names_ages, rate_columns, sex_named
+from floorline.valuation.mortality.spec import Sex
+from floorline.valuation.mortality.table import RateTable, whole_age
 
-_AGES = ("age", "x", "agex", "ages", "exactage", "issueage", "attainedage", "ageyears")
 _ULTIMATE_AGES = ("attainedage", "ultimateage")
-_RATE = re.compile(r"\bqx?\b|qx|rate|prob|mortality", re.IGNORECASE)
-# Other columns of a life table: central rates, survival, lives, deaths and expectations.
-_OTHER = re.compile(r"(?<![a-z])[mpldet]\(?x(?![a-z])|central|surviv|expectan", re.IGNORECASE)
-_SEXES: dict[Sex, str] = {"male": "males?|men|man|hommes?", "female": "females?|wom[ae]n|femmes?"}
-
-
-def sex_named(text: str, initials: bool = False) -> Sex | None:
-    """The sex that a heading or a title names, if it names just one and no blend."""
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
-    found = [
-        sex
-        for sex, pattern in _SEXES.items()
-        if any(re.fullmatch(pattern, word) or (initials and word == sex[0]) for word in words)
-    ]
-    return found[0] if len(found) == 1 and (initials or "%" not in text) else None
-
-
-def whole_age(value: float, place: str) -> int:
-    if not (0 <= value <= OLDEST_AGE and value == int(value)):
-        raise FloorlineError(f"{place}: the age is not a whole number of years. Give single ages.")
-    return int(value)
 
 
 def read_plain(cells: Cells, file_name: str, sex: Sex, column: str) -> RateTable:
     headings, top, end = _extent(cells, file_name)
     keys = [heading_key(heading) for heading in headings]
     numbers = small_numbers(cells, slice(top, end), file_name, Progress())
-    age_at = next(at for at, key in enumerate(keys) if key in _AGES)
+    ages = [at for at, heading in enumerate(headings) if names_ages(heading)]
+    titles = cells.texts[: max(top - 1, 0)].tolist()
     rows = np.flatnonzero(cells.kinds[top:end].any(axis=1))
     for at in (at for at, key in enumerate(keys) if key in ("sex", "gender", "sexe")):
         sexes = [sex_named(text, initials=True) for text in cells.texts[top + rows, at].tolist()]
-        rows = rows[[found == sex for found in sexes]]
+        rows, titles = rows[[found == sex for found in sexes]], []
         if not len(rows):
             raise FloorlineError(f"{file_name} has no rows for {sex} lives. Choose another file.")
 
@@ -69,10 +48,14 @@ def read_plain(cells: Cells, file_name: str, sex: Sex, column: str) -> RateTable
 
     years = [at for at, heading in enumerate(headings) if re.fullmatch(r"\d\d?(\.0)?", heading)]
     if not years or column:
-        at = _rate_column(headings, numbers, age_at, file_name, sex, column)
-        return RateTable(file_name, rates(age_at, at))
+        filled = np.flatnonzero(~np.isnan(numbers).all(axis=0)).tolist()
+        candidates = {at: headings[at] for at in filled if at not in ages}
+        at = _rate_column(candidates, titles, file_name, sex, column)
+        # Tables side by side repeat the heading of their ages, which need not be the same.
+        own = [place for place in ages if place < at and keys[place] == keys[ages[0]]]
+        return RateTable(file_name, rates(max(own, default=ages[0]), at))
     ultimate = [at for at, key in enumerate(keys) if key in ("ultimate", "ult")]
-    attained = [at for at, key in enumerate(keys) if key in _ULTIMATE_AGES and at != age_at]
+    attained = [at for at, key in enumerate(keys) if key in _ULTIMATE_AGES and at != ages[0]]
     if [float(headings[at]) for at in years] != list(range(1, len(years) + 1)) or not (
         ultimate and attained
     ):
@@ -80,7 +63,7 @@ def read_plain(cells: Cells, file_name: str, sex: Sex, column: str) -> RateTable
             f"{file_name} seems to be a select table. Head its columns “age”, the policy years "
             "from 1, “ultimate” and “attained age”."
         )
-    select = {(age, t): q for t, at in enumerate(years) for age, q in rates(age_at, at).items()}
+    select = {(age, t): q for t, at in enumerate(years) for age, q in rates(ages[0], at).items()}
     return RateTable(file_name, rates(attained[0], ultimate[0]), select)
 
 
@@ -94,7 +77,7 @@ def _extent(cells: Cells, file_name: str) -> tuple[list[str], int, int]:
     """The headings, the first row below them, and the end of the rates, before any footnotes."""
     rated = np.flatnonzero((cells.kinds == NUMBER).any(axis=1))
     for top, row in enumerate(cells.texts[:100].tolist()):
-        ages = [at for at, text in enumerate(row) if heading_key(text) in _AGES]
+        ages = [at for at, text in enumerate(row) if names_ages(text)]
         if ages and sum(map(bool, row)) > 1 and len(rated) and rated[-1] > top:
             end = int(rated[-1]) + 1
             while end > top + 2 and _is_footer(cells, end - 1, ages[0]):
@@ -116,21 +99,16 @@ def _is_footer(cells: Cells, row: int, age_at: int) -> bool:
 
 
 def _rate_column(
-    headings: Sequence[str], numbers: Floats, age_at: int, file_name: str, sex: Sex, column: str
+    headings: Mapping[int, str], titles: Sequence[Sequence[str]], name: str, sex: Sex, column: str
 ) -> int:
-    numeric = [at for at in np.flatnonzero(~np.isnan(numbers).all(axis=0)).tolist() if at != age_at]
     if column:
-        found = [at for at in numeric if headings[at].casefold() == column.strip().casefold()]
+        found = [at for at in headings if headings[at].casefold() == column.strip().casefold()]
     else:
-        sexes = {at: sex_named(headings[at], initials=True) for at in numeric}
-        found = [at for at in numeric if not _OTHER.search(headings[at])]
-        found = [at for at in found if sexes[at] == sex or not any(sexes.values())]
-        if len(found) > 1:
-            found = [at for at in found if _RATE.search(headings[at])]
+        found = rate_columns(headings, titles, sex)
     if len(found) != 1:
         raise FloorlineError(
-            f"{file_name}: it is not clear which column has the chance of death (qx) of {sex} "
-            f"lives, among {listed([headings[at] for at in numeric]) or 'none'}. Name it as the "
-            f"{sex} column."
+            f"{name}: it is not clear which column has the chance of death (qx) of {sex} lives, "
+            f"among {listed(list(headings.values())) or 'none'}. Check that the file is for them, "
+            f"and name it as the {sex} column."
         )
-    return int(found[0])
+    return found[0]

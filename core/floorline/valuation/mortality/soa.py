@@ -15,9 +15,9 @@ from floorline.data.reading import Cells, decode
 from floorline.data.records import heading_key, small_numbers
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
-from floorline.valuation.mortality.plain import sex_named, whole_age
+from floorline.valuation.mortality.headings import sex_named
 from floorline.valuation.mortality.spec import Sex
-from floorline.valuation.mortality.table import RateTable
+from floorline.valuation.mortality.table import RateTable, whole_age
 
 _MORTALITY = re.compile(r"mortality|cso|cet|life table|group life", re.IGNORECASE)
 

@@ -8,6 +8,13 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.errors import FloorlineError
+from floorline.valuation.mortality.spec import OLDEST_AGE
+
+
+def whole_age(value: float, place: str) -> int:
+    if not (0 <= value <= OLDEST_AGE and value == int(value)):
+        raise FloorlineError(f"{place}: the age is not a whole number of years. Give single ages.")
+    return int(value)
 
 
 @dataclass(frozen=True)
@@ -21,10 +28,6 @@ class RateTable:
     @cached_property
     def select_years(self) -> int:
         return 1 + max((duration for _, duration in self.select), default=-1)
-
-    @property
-    def last_age(self) -> int:
-        return max([*self.ultimate, *(age + duration for age, duration in self.select)])
 
     def rates(self, age: int, years: int, duration: int) -> Floats:
         """For the next `years` of a life now aged `age`. A rate of 1 closes the table: no one

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from floorline.data.wording import counted, listed
 from floorline.exhibits.parts import (
     COUNT,
     Block,
@@ -17,6 +16,7 @@ from floorline.exhibits.parts import (
 from floorline.study.blocks import BlockPlan
 from floorline.valuation.inforce.book import Book
 from floorline.valuation.inforce.columns import FUND_PREFIX, ROLES, UNKNOWN, role_words
+from floorline.valuation.inforce.doubts import doubts_about_book
 from floorline.valuation.inforce.grouping import largest_guarantee
 
 _ONE_DECIMAL = Style("fixed", 1)
@@ -32,27 +32,14 @@ def total_fund_value(book: Book) -> float:
 
 
 def book_cautions(block: BlockPlan) -> list[Note]:
-    """What the file holds that the valuation does not."""
-    book, texts = block.book.require(), []
-    if book.bad_rows and not block.refusal:
-        texts.append(
-            f"{counted(book.bad_rows, 'row')} of {book.row_count:,} with errors: left out, so the "
-            "figures are not for the whole block."
-        )
-    if unknown := [column.heading for column in book.columns if column.role == UNKNOWN]:
-        texts.append(
-            f"Not recognised, and so not used: {listed(unknown)}. Say on the Columns page what "
-            "each holds, or that it is not used."
-        )
-    texts += [note for note in book.reading_notes if "below the data" in note]
-    if free := [product.name for product in block.spec.products if not product.fee]:
-        texts.append(f"No fee is set for {listed(free)}, so nothing is taken from their funds.")
+    texts = doubts_about_book(block.book.require(), block.spec)
     return [Note(f"{block.spec.name}: {text}", "caution") for text in texts]
 
 
 def _reading_notes(block: BlockPlan) -> list[Note]:
     book = block.book.require()
-    told = [note for note in (*book.reading_notes, *book.notes) if "below the data" not in note]
+    doubts = doubts_about_book(book, block.spec)
+    told = [note for note in (*book.reading_notes, *book.notes) if note not in doubts]
     problems = [Note(problem, "bad") for problem in book.problems]
     return [*problems, *book_cautions(block), *map(Note, told)]
 

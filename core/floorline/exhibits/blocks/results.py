@@ -1,4 +1,4 @@
-"""The pages of an in-force block."""
+"""A block's valuation: the tail of its loss, each group's part in it, and its cash flows."""
 
 from collections.abc import Sequence
 
@@ -7,15 +7,10 @@ import numpy as np
 from floorline.arrays import Floats
 from floorline.data.wording import listed
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT, percent
-from floorline.exhibits.blocks_policies import (
-    book_cautions,
-    columns_exhibit,
-    money_style,
-    policies_exhibit,
-    total_fund_value,
-)
-from floorline.exhibits.model_notes import model_cautions, model_names, named
-from floorline.exhibits.pages import Page, Picker, Picks
+from floorline.exhibits.blocks.policies import book_cautions, money_style, total_fund_value
+from floorline.exhibits.model_notes import model_cautions, named, shared_notes
+from floorline.exhibits.pages import Picks
+from floorline.exhibits.pairings import PRECISION
 from floorline.exhibits.parts import (
     COUNT,
     PERCENT,
@@ -35,34 +30,13 @@ from floorline.exhibits.parts import (
 )
 from floorline.study.blocks import BlockPlan
 from floorline.study.models import ModelPlan
-from floorline.study.plan import Plan
+from floorline.valuation.doubts import doubts_about_model
 from floorline.valuation.engine import LOSS_WORDS
 from floorline.valuation.inforce.summary import BlockSummary, BlockTail
-from floorline.valuation.summary import leading_place
+from floorline.valuation.measures import leading_place
 
 _MONEY = "in the file's money"
 _MOST_BARS = 25
-
-
-def block_pages(plan: Plan, index: int) -> list[Page]:
-    block, funds = plan.blocks[index], plan.study.names("funds")
-    needs = list(block.valuations.values())
-    levels = [percent(level) for level in block.spec.levels]
-    pickers = [
-        Picker("Model", [model.name for model, _ in block.results()]),
-        Picker("Level", levels, leading_place(block.spec.levels)),
-    ]
-    valued = [
-        Page("Tail", needs, lambda _: _tail(block)),
-        Page("Contributions", needs, lambda picks: _contributions(block, picks), pickers),
-        Page("Cash flows", needs, lambda picks: _flows(block, picks), pickers),
-        Page("All results", needs, lambda _: _everything(block), exports=True),
-    ]
-    return [
-        *(valued if needs else ()),
-        Page("Policies", [block.book], lambda _: policies_exhibit(block), exports=True),
-        Page("Columns", [block.book], lambda _: columns_exhibit(block, funds)),
-    ]
 
 
 def _estimate(pair: Floats) -> Estimate:
@@ -80,36 +54,27 @@ def _picked(block: BlockPlan, picks: Picks) -> tuple[ModelPlan, BlockSummary, Bl
 
 def _notes(block: BlockPlan) -> list[Note]:
     spec, results = block.spec, block.results()
-    holders: dict[str, list[str]] = {}
-    for model, result in results:
-        for text in filter(None, (*result.notes, model.entry.view_words())):
-            holders.setdefault(text, []).append(model.name)
-    notes = [*model_cautions(model for model, _ in results), *book_cautions(block)]
+    models = [model for model, _ in results]
+    notes = [*model_cautions(models), *book_cautions(block)]
     if block.left_out:
         text = f"Left out, for lack of a series that the funds hold: {listed(block.left_out)}."
         notes.append(Note(text, lead=True))
-    heavy = [model.name for model, _ in results if model.require().process.heavy_tailed]
-    if heavy and any(product.guarantee_fee for product in spec.products):
-        text = (
-            f"Under {listed(heavy)} a fund has no finite mean, so means of fee income are unstable."
-        )
-        notes.append(Note(text, "caution"))
-    if not spec.basis.has_deaths and block.book.require().policies.death_guarantee.any():
-        text = "The basis has no deaths, so death guarantees cost nothing. Choose a table there."
-        notes.append(Note(f"{spec.name}: {text}", "caution"))
+    doubts = [
+        (m.name, text) for m in models for text in doubts_about_model(m.require(), spec.products)
+    ]
+    notes += [Note(note.text, "caution") for note in shared_notes(doubts, len(models))]
+    notes += [Note(f"{spec.name}: {text}", "caution") for text in block.doubts_about_basis()]
+    said = [(m.name, text) for m, r in results for text in (*r.notes, m.entry.view_words())]
     deaths = "" if spec.basis.has_deaths else " The basis has no deaths."
     return [
         *notes,
         Note(f"Loss: {LOSS_WORDS[spec.loss_measure].lower()}, of all policies together.{deaths}"),
-        *(
-            Note(text if len(names) == len(results) else f"{model_names(names)}: {text}")
-            for text, names in holders.items()
-        ),
-        Note("± is one Monte Carlo standard error. It says nothing of doubt about the model."),
+        *shared_notes(said, len(models)),
+        PRECISION,
     ]
 
 
-def _tail(block: BlockPlan) -> Exhibit:
+def tail_exhibit(block: BlockPlan) -> Exhibit:
     book, results, place = block.book.require(), block.results(), leading_place(block.spec.levels)
     money, level = money_style(book), percent(block.spec.levels[place])
     model, highest = max(results, key=lambda found: found[1].tails[place].cte[0])
@@ -137,7 +102,7 @@ def _tail(block: BlockPlan) -> Exhibit:
     return Exhibit(figures, [chart, Table("By model", columns)], _notes(block))
 
 
-def _contributions(block: BlockPlan, picks: Picks) -> Exhibit:
+def contributions_exhibit(block: BlockPlan, picks: Picks) -> Exhibit:
     model, result, tail = _picked(block, picks)
     book = block.book.require()
     money, amounts = money_style(book), tail.contributions[0]
@@ -171,7 +136,7 @@ def _contributions(block: BlockPlan, picks: Picks) -> Exhibit:
     return Exhibit(figures, [chart, table], _notes(block))
 
 
-def _flows(block: BlockPlan, picks: Picks) -> Exhibit:
+def flows_exhibit(block: BlockPlan, picks: Picks) -> Exhibit:
     model, result, tail = _picked(block, picks)
     money, years = money_style(block.book.require()), np.arange(1.0, result.flows.shape[1] + 1)
     series = {
@@ -196,7 +161,7 @@ def _flows(block: BlockPlan, picks: Picks) -> Exhibit:
     return Exhibit(blocks=[chart, table], notes=_notes(block))
 
 
-def _everything(block: BlockPlan) -> Exhibit:
+def totals_exhibit(block: BlockPlan) -> Exhibit:
     results, places = block.results(), range(len(block.spec.levels))
     tables: list[Block] = [_totals(block, results, place) for place in places]
     groups, money = block.book.require().groups, money_style(block.book.require())

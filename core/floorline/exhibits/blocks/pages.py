@@ -1,0 +1,34 @@
+"""Which pages a block has. Those of its valuation appear once there is a model to value it."""
+
+from floorline.exhibits.axes import percent
+from floorline.exhibits.blocks import results
+from floorline.exhibits.blocks.policies import columns_exhibit, policies_exhibit
+from floorline.exhibits.pages import Page, Picker
+from floorline.study.plan import Plan
+from floorline.valuation.measures import leading_place
+
+
+def block_pages(plan: Plan, index: int) -> list[Page]:
+    block, funds = plan.blocks[index], plan.study.names("funds")
+    needs = list(block.valuations.values())
+    levels = [percent(level) for level in block.spec.levels]
+    pickers = [
+        Picker("Model", [model.name for model, _ in block.results()]),
+        Picker("Level", levels, leading_place(block.spec.levels)),
+    ]
+    valued = [
+        Page("Tail", needs, lambda _: results.tail_exhibit(block)),
+        Page(
+            "Contributions",
+            needs,
+            lambda picks: results.contributions_exhibit(block, picks),
+            pickers,
+        ),
+        Page("Cash flows", needs, lambda picks: results.flows_exhibit(block, picks), pickers),
+        Page("All results", needs, lambda _: results.totals_exhibit(block), exports=True),
+    ]
+    return [
+        *(valued if needs else ()),
+        Page("Policies", [block.book], lambda _: policies_exhibit(block), exports=True),
+        Page("Columns", [block.book], lambda _: columns_exhibit(block, funds)),
+    ]
