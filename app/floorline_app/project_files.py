@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from floorline.study.export import export_study
-from floorline.study.project_file import SUFFIX, SUPERSEDED, save_project
+from floorline.study.project_file import SUFFIX, SUPERSEDED, other_versions, save_project
 from floorline.study.running import failure_from
 from floorline.study.store import Store
 from floorline.study.study import Study
@@ -134,6 +134,8 @@ class ProjectFiles(QObject):
         cautions = [self.watch.follow(path, seen), SUPERSEDED * store.superseded]
         if any(cautions):
             self.told.emit("\n".join(filter(None, cautions)), "caution")
+        elif earlier := other_versions(self._document.plan):
+            self.told.emit(earlier, "info")
 
     def _warn_of_autosave(self, error: Exception) -> None:
         cause = failure_from(error).message

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from floorline.data.combining import combine
+from floorline.data.guessing import guess_series
 from floorline.data.reading import CleanTable, ReadOptions
 from floorline.data.sources import DataSpec, Source
 from floorline.progress import Progress
@@ -30,7 +31,9 @@ def table_of(frame):
 
 
 def run(spec, *frames):
-    return combine(spec, [table_of(frame) for frame in frames], Progress())
+    tables = [table_of(frame) for frame in frames]
+    guesses = [guess_series(t, s.file) for t, s in zip(tables, spec.sources, strict=True)]
+    return combine(spec, tables, guesses, Progress())
 
 
 def spec_for(*sources, **settings):

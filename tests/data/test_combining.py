@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from floorline.data.combining import usable_returns
+from floorline.data.dataset import usable_returns
 from floorline.errors import FloorlineError
 from tests.data.price_tables import (
     DAYS,

@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 
 from floorline.data.checks import check_fit_for_modelling
-from floorline.data.combining import combine, usable_returns
+from floorline.data.combining import combine
+from floorline.data.dataset import usable_returns
+from floorline.data.guessing import guess_series
 from floorline.data.reading import read_content
 from floorline.data.sources import DataSpec, Source
 from floorline.progress import Progress
@@ -12,7 +14,9 @@ from floorline.progress import Progress
 def imported(path, **settings):
     source = Source(file=path.name, **settings)
     table = read_content(path.read_bytes(), path.name, source.reading, Progress())
-    return combine(DataSpec(sources=(source,)), [table], Progress())
+    return combine(
+        DataSpec(sources=(source,)), [table], [guess_series(table, source.file)], Progress()
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from floorline.data.combining import decide, usable_returns
+from floorline.data.dataset import usable_returns
+from floorline.data.flagging import decide
 from floorline.data.sources import DataSpec
 from floorline.errors import FloorlineError
 from tests.data.price_tables import DAYS, assert_returns, combined, lost, prices, run, spec_for

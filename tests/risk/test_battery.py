@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import statsmodels.api as sm
 from scipy import optimize, stats
 
 import floorline as fl
@@ -66,14 +65,32 @@ def test_basel_zones():
     assert zones == ["green", "green", "yellow", "yellow", "red"]
 
 
-def test_dynamic_quantile_matches_least_squares():
+@pytest.mark.parametrize("case", ["usual", "constant VaR", "no exceptions"])
+def test_dynamic_quantile_matches_least_squares(case):
     profit, var = moving_risk(np.random.default_rng(2), 500, stats.norm, 0.05)
+    var = {"usual": var, "constant VaR": np.full(500, 0.017), "no exceptions": 9 * var}[case]
     centred = (profit < -var) - 0.05
-    rows = [[1, var[t], *centred[t - 4 : t]] for t in range(4, 500)]
-    fitted = sm.OLS(centred[4:], np.array(rows)).fit().fittedvalues
-    found = dynamic_quantile(profit < -var, var, 0.05)
+    rows = np.array([[1, var[t], *centred[t - 4 : t]] for t in range(4, 500)])
+    fitted = rows @ np.linalg.lstsq(rows, centred[4:], rcond=1e-9)[0]
+    found = dynamic_quantile(profit < -var, var, 0.05, Progress())
     assert found.statistic == pytest.approx(fitted @ fitted / 0.0475)
-    assert found.p_value == pytest.approx(stats.chi2.sf(found.statistic, 6))
+    degrees = {"usual": 6, "constant VaR": 5, "no exceptions": 2}[case]
+    assert found.p_value == pytest.approx(stats.chi2.sf(found.statistic, degrees))
+
+
+def test_dynamic_quantile_nears_chi_square_when_exceptions_are_many():
+    profit, var = moving_risk(np.random.default_rng(2), 2000, stats.norm, 0.25)
+    found = dynamic_quantile(profit < -var, var, 0.25, Progress())
+    assert found.simulated_p_value == pytest.approx(found.p_value, abs=0.06)
+
+
+def test_dynamic_quantile_holds_its_size_and_finds_runs():
+    generator = np.random.default_rng(3)
+    samples = [moving_risk(generator, 150, stats.norm, 0.02) for _ in range(200)]
+    p_values = [dynamic_quantile(p < -v, v, 0.02, Progress()).simulated_p_value for p, v in samples]
+    assert stats.binomtest(sum(p < 0.05 for p in p_values), 200, 0.05).pvalue > 0.05
+    in_a_run = np.isin(np.arange(150), (70, 71, 72))
+    assert dynamic_quantile(in_a_run, samples[0][1], 0.02, Progress()).simulated_p_value < 0.01
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -4,7 +4,8 @@ import statsmodels.api as sm
 from scipy import optimize
 
 from floorline.exhibits.catalogue import all_pages
-from floorline.risk.mapping import Regression, reduce_groups, regress
+from floorline.risk.components import reduce_groups
+from floorline.risk.regression import Regression, regress
 from floorline.study.plan import Plan
 from floorline.study.project_file import open_project, save_project
 from tests.risk.markets import garch_returns, results_of, run_study

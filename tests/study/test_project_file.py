@@ -14,7 +14,7 @@ from floorline.progress import Progress
 from floorline.study import project_file
 from floorline.study.encoding import decode, encode
 from floorline.study.plan import Plan
-from floorline.study.project_file import FORMAT_VERSION, open_project, save_project
+from floorline.study.project_file import FORMAT_VERSION, open_project, other_versions, save_project
 from floorline.study.running import Run
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -62,8 +62,10 @@ def test_a_sample_of_every_format_opens_whole(version):
     with zipfile.ZipFile(path) as archive:
         manifest = json.loads(archive.read("manifest.json"))
     assert manifest["version"] == version
-    assert {task.key for task in plan.tasks() if task.status == "done"} == set(manifest["results"])
-    assert not plan.faults()
+    assert len({task.key for task in plan.tasks()}) == len(manifest["results"])
+    assert {task.status for task in plan.tasks()} == {"done"}
+    assert {task.key for task in plan.tasks() if not task.work.automatic} < set(manifest["results"])
+    assert not plan.store.superseded
     for exhibit in (page.exhibit({}) for page in all_pages(plan) if page.has_results):
         assert exhibit.blocks or exhibit.notes
 
@@ -95,6 +97,17 @@ def test_results_of_a_calculation_since_corrected_are_out_of_date_and_said_to_be
     plan = as_of_another_revision(saved, corrected)
     assert {task.key for task in plan.out_of_date()} == {task.key for task in corrected}
     assert plan.store.superseded
+
+
+def test_results_keep_the_version_that_computed_them(finished, saved):
+    assert not other_versions(Plan(*open_project(saved)))
+    study, store = open_project(rewritten(saved, lambda m: m.update(written_by="0.0.1")))
+    valuation = study.valuations[0].replace(levels=(0.8,))
+    changed = Run(study.replace(valuations=[valuation]), store, Progress()).complete()
+    save_project(saved, changed.study, store)
+    keys = [{t.key for t in plan.tasks() if not t.work.automatic} for plan in (finished, changed)]
+    told = other_versions(Plan(*open_project(saved)))
+    assert f"0.0.1 computed {len(keys[0] & keys[1])} of the {len(keys[1])} results" in told
 
 
 def test_a_newer_format_is_refused_and_left_alone(saved):

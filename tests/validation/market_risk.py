@@ -86,7 +86,7 @@ def _sizes():
     generator, rows = np.random.default_rng(1), []
     for days, tail in ((250, 0.01), (250, 0.05), (1000, 0.01)):
         for name, law in (("normal", stats.norm), ("t, 4 degrees", stats.t(4))):
-            rejected = np.zeros(2)
+            rejected = np.zeros(3)
             for _ in range(SAMPLES):
                 scale = np.exp(
                     np.convolve(generator.normal(size=days + 39), np.ones(40) / 18, "valid")
@@ -95,13 +95,14 @@ def _sizes():
                     scale * law.rvs(size=days, random_state=generator),
                     -scale * law.ppf(tail),
                 )
-                tests = (
-                    quantile_test(profit, var, tail, Progress()),
-                    dynamic_quantile(profit < -var, var, tail),
+                line = quantile_test(profit, var, tail, Progress())
+                dynamic = dynamic_quantile(profit < -var, var, tail, Progress())
+                rejected += np.less(
+                    [line.p_value, dynamic.simulated_p_value, dynamic.p_value], 0.05
                 )
-                rejected += [test.p_value < 0.05 for test in tests]
             rows.append([days, f"{1 - tail:.0%}", name, *(f"{n / SAMPLES:.1%}" for n in rejected)])
-    table = _table(["days", "level", "noise", "quantile regression", "dynamic quantile"], rows)
+    tests = ["quantile regression", "dynamic quantile", "dynamic quantile by χ²"]
+    table = _table(["days", "level", "noise", *tests], rows)
     return (
         f"### Size of the tests\n\nHow often a true VaR is rejected at 5 %, in {SAMPLES:,} samples "
         f"with changing volatility. The standard error is 0.7 points.\n\n{table}"

@@ -13,7 +13,7 @@ from floorline.exhibits.report.files import RENDERERS, Renderer, write_report
 from floorline.exhibits.results_json import results_document
 from floorline.progress import Progress
 from floorline.study.plan import Plan
-from floorline.study.project_file import SUFFIX, SUPERSEDED, save_project
+from floorline.study.project_file import SUFFIX, SUPERSEDED, other_versions, save_project
 from floorline.study.running import Run
 from floorline.study.scenarios import export_scenarios
 from floorline.study.study_file import load
@@ -43,7 +43,7 @@ def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progre
             written += export_scenarios(
                 export, plan.sources, study.funds, folder / "scenarios", progress
             )
-    for text in document["warnings"]:
+    for text in filter(None, [*document["warnings"], other_versions(plan)]):
         say(f"Caution: {text}", "yellow", for_messages=True)
     for text in document["failures"]:
         say(f"Error: {text}", "red", for_messages=True)

@@ -8,7 +8,7 @@ import numpy as np
 from floorline.data.alignment import CAUSE_WORDS, Cause, Causes
 from floorline.data.dataset import Loss
 from floorline.data.flags import QualityFlag
-from floorline.data.kinds import RETURN_UNITS
+from floorline.data.kinds import KIND_WORDS, RETURN_UNITS, looks_like_returns
 from floorline.data.periods import (
     closing_dates,
     days_left_in_month,
@@ -20,6 +20,9 @@ from floorline.data.screening import ScreenedFile
 from floorline.data.sources import DataSpec, SeriesChoice, Source
 from floorline.data.timeline import Placing, Timeline, place_rows
 from floorline.data.wording import counted, listed
+
+# Volatilities a year. Outside them, returns are more often in the other unit than real.
+_LEAST_IN_PERCENT, _MOST_IN_DECIMALS = 0.007, 0.8
 
 
 def count_losses(file: str, names: Sequence[str], causes: Causes) -> list[Loss]:
@@ -84,12 +87,8 @@ def lapsed_decisions(source: Source, flags: Sequence[QualityFlag]) -> list[str]:
     raised = {(f.sort, column, f.date or str(f.row)) for f in flags for column in (f.column, "")}
     cautions = []
     for decision in source.decisions:
-        place = str(decision.date or decision.row or "")
-        if (
-            place
-            and decision.action != "keep"
-            and (decision.flag, decision.column, place) not in raised
-        ):
+        place = decision.place
+        if place and decision.action != "keep" and decision.subject not in raised:
             cautions.append(
                 f"{source.file} has no {decision.flag} flag at {place}, so the decision "
                 f"“{decision.action}” is not applied. Check that the file has been corrected."
@@ -115,6 +114,28 @@ def flag_cautions(flags: Sequence[QualityFlag]) -> list[str]:
     return cautions
 
 
+def unit_cautions(files: Sequence[ScreenedFile]) -> list[str]:
+    """A workbook's 1.5 % is 0.015 even under the heading "Return (%)", and a quiet series in
+    percent can pass for a wild one in decimals."""
+    cautions = []
+    for file in files:
+        for choice, values in zip(file.series, file.values, strict=True):
+            if choice.kind not in RETURN_UNITS or not file.periods_per_year:
+                continue
+            returns = values[~np.isnan(values)]
+            if len(returns) < 12 or not looks_like_returns(returns):
+                continue
+            volatility = float(returns.std() * np.sqrt(file.periods_per_year))
+            in_percent = RETURN_UNITS[choice.kind] == 100
+            if volatility < _LEAST_IN_PERCENT if in_percent else volatility > _MOST_IN_DECIMALS:
+                cautions.append(
+                    f"{file.file}: read as {KIND_WORDS[choice.kind].lower()}, “{choice.label}” has "
+                    f"a volatility of {100 * volatility:.3g} % a year. If that is wrong, say that "
+                    f"it holds {'decimals' if in_percent else 'percent'}."
+                )
+    return cautions
+
+
 def timing_cautions(spec: DataSpec, files: Sequence[ScreenedFile], timeline: Timeline) -> list[str]:
     cautions = []
     if timeline.periods_per_year is None:
@@ -133,25 +154,28 @@ def timing_cautions(spec: DataSpec, files: Sequence[ScreenedFile], timeline: Tim
             )
     for file in files:
         cautions += _file_cautions(spec, file, place_rows(file, timeline), timeline)
-    alike = [file for file in files if file.periods_per_year == timeline.periods_per_year]
-    if not timeline.is_daily and len({_dating(file) for file in alike}) > 1:
+    target = timeline.periods_per_year
+    if target and not timeline.is_daily and len({_dating(file, target) for file in files}) > 1:
         cautions.append(
-            f"{listed([file.file for file in alike])} date their periods differently. Each value "
+            f"{listed([file.file for file in files])} date their periods differently. Each value "
             "is taken as the close of its period; if one is not, correlations will be too low."
         )
     return cautions
 
 
-def _dating(file: ScreenedFile) -> int:
-    """Equal for files whose periods are dated alike."""
+def _dating(file: ScreenedFile, periods_per_year: int) -> int:
+    """Zero where periods close as those of finer data do, on a Friday or at the end of a calendar
+    period; otherwise equal for files whose periods are dated alike."""
     assert file.dates is not None
-    if file.periods_per_year == 52:
-        return int(np.bincount(weekdays(file.dates)).argmax())
-    if file.periods_per_year == 12:
+    if file.periods_per_year != periods_per_year:
+        return 0
+    if periods_per_year == 52:
+        return int(np.bincount(weekdays(file.dates)).argmax()) - 4
+    if periods_per_year == 12:
         holds_levels = any(choice.kind not in RETURN_UNITS for choice in file.series)
         return int(holds_levels and np.median(days_left_in_month(file.dates)) > 4)
     months = period_numbers(closing_dates(file.dates, file.periods_per_year), 12)
-    return int(months[0]) % (12 // (file.periods_per_year or 12))
+    return (int(months[0]) + 1) % (12 // periods_per_year)
 
 
 def _file_cautions(

@@ -9,10 +9,9 @@ from floorline.arrays import Flags, Floats
 from floorline.data import accounting
 from floorline.data.alignment import Cause, Causes, align_series
 from floorline.data.currency import check_exchange_rates, convert_currencies
-from floorline.data.dataset import Dataset, FileHistory, Loss, usable_returns
-from floorline.data.flagging import decide
+from floorline.data.dataset import Dataset, FileHistory, Loss
 from floorline.data.flags import QualityFlag
-from floorline.data.guessing import chosen_series
+from floorline.data.guessing import Guess, chosen_series
 from floorline.data.periods import period_numbers
 from floorline.data.reading import CleanTable
 from floorline.data.returns import Returns
@@ -23,14 +22,18 @@ from floorline.data.wording import listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Progress
 
-__all__ = ["Dataset", "combine", "decide", "usable_returns"]
 
-
-def combine(spec: DataSpec, tables: Sequence[CleanTable], progress: Progress) -> Dataset:
-    """Screen, convert and line up `tables`, one for each of the sources in `spec`."""
+def combine(
+    spec: DataSpec,
+    tables: Sequence[CleanTable],
+    guesses: Sequence[Guess | None],
+    progress: Progress,
+) -> Dataset:
+    """Screen, convert and line up `tables`, one for each of the sources in `spec`. A source that
+    names no series needs its guess."""
     if not spec.sources:
         raise FloorlineError("There is no data. Add a file of prices or returns.")
-    choices, notes = _name_series(spec, tables)
+    choices, notes = _name_series(spec, tables, guesses)
     series = [choice for chosen in choices for choice in chosen]
     check_exchange_rates(series)
     files, histories, flags, cautions = [], [], [], []
@@ -61,7 +64,7 @@ def combine(spec: DataSpec, tables: Sequence[CleanTable], progress: Progress) ->
     )
     notes += accounting.policy_notes(spec, files, timeline) + accounting.series_notes(series)
     notes += map(accounting.describe_loss, losses)
-    cautions += accounting.flag_cautions(flags)
+    cautions += accounting.flag_cautions(flags) + accounting.unit_cautions(files)
     cautions += accounting.timing_cautions(spec, files, timeline)
     if empty := [names[at] for at in np.flatnonzero(np.isnan(returns.values).all(axis=0))]:
         cautions.append(f"There are no returns for {listed(empty)} in the date range.")
@@ -128,18 +131,16 @@ def _on_own_days(
 
 
 def _name_series(
-    spec: DataSpec, tables: Sequence[CleanTable]
+    spec: DataSpec, tables: Sequence[CleanTable], guesses: Sequence[Guess | None]
 ) -> tuple[list[list[SeriesChoice]], list[str]]:
     """Each source's series, under names that are unique in the study."""
     choices: list[list[SeriesChoice]] = []
     notes, taken = [], set()
-    for source, table in zip(spec.sources, tables, strict=True):
-        if not len(table.values):
-            raise FloorlineError(f"{source.file} has no rows of data. Check how it is read.")
-        guess = chosen_series(source, table)
-        notes += [f"{source.file}: {note}" for note in (*table.notes, *guess.notes)]
+    for source, table, guess in zip(spec.sources, tables, guesses, strict=True):
+        chosen = chosen_series(source, table, guess)
+        notes += [f"{source.file}: {note}" for note in (*table.notes, *chosen.notes)]
         choices.append([])
-        for choice in guess.series:
+        for choice in chosen.series:
             if choice.label in taken and not (source.series and choice.name):
                 name = f"{choice.label} ({PureWindowsPath(source.file).stem})"
                 notes.append(f"{source.file}: “{choice.label}” is in use, so this one is “{name}”.")

@@ -14,7 +14,7 @@ from floorline.data.kinds import (
     to_log_returns,
     verify_kind,
 )
-from floorline.data.labels import dates_of, unique_names
+from floorline.data.labels import dates_of, series_names
 from floorline.data.periods import follows_gap, infer_periods_per_year
 from floorline.data.returns import Returns
 from floorline.errors import FloorlineError, SettingError
@@ -70,11 +70,11 @@ def as_returns(data: object, periods_per_year: int | None = None) -> Returns:
         )
     if isinstance(data, pd.Series | pd.DataFrame):
         labels = [data.name] if isinstance(data, pd.Series) else list(data.columns)
-        names, dates = unique_names(labels), dates_of(data.index)
+        names, dates = series_names(labels), dates_of(data.index)
         values = _numbers(data, names)
     else:
         values, dates = _array_of(data), None
-        names = unique_names([None] * values.shape[1])
+        names = series_names([None] * values.shape[1])
     if periods_per_year is None and dates is not None:
         periods_per_year = infer_periods_per_year(dates)
     return Returns(names=names, values=values, dates=dates, periods_per_year=periods_per_year)

@@ -62,6 +62,29 @@ class Dataset(Record):
         """The series that hold changes in a yield, which no fund can invest in."""
         return tuple(choice.label for choice in self.series if choice.is_difference)
 
+    def returns_of(self, names: Sequence[str]) -> Returns:
+        """With NaN left in, and on their file's own dates if they all come from one. A blocking
+        flag must be decided on first."""
+        alone = (own for own in self.own_days if set(names).issubset(own.names))
+        chosen = next(alone, self.returns).select(names)
+        for flag in self.flags:
+            if flag.blocking and flag.decision is None and set(names).intersection(flag.affects):
+                words = ACTION_WORDS[flag.sort]
+                offered = ", ".join(f"{words[a].lower()} ({a})" for a in flag.actions)
+                raise FloorlineError(
+                    f"{flag.place}: {flag.description} Correct the file, or record a decision on "
+                    f"this {flag.sort} flag: {offered}."
+                )
+        return chosen
+
+    def require_investable(self, names: Sequence[str]) -> None:
+        for name in self.differences:
+            if name in names:
+                raise FloorlineError(
+                    f"“{name}” is a change in a yield, which cannot be held. Turn that series into "
+                    "bond returns, or leave it out."
+                )
+
     def history(self, name: str) -> History:
         for number, file in enumerate(self.files):
             if name in file.names:
@@ -75,19 +98,9 @@ class Dataset(Record):
 def usable_returns(dataset: Dataset, names: Sequence[str] = ()) -> Returns:
     """The periods in which all the named series (by default, all) have a return.
 
-    Its `notes` say what was lost. An impossible value must be decided on first.
+    Its `notes` say what was lost.
     """
-    names = tuple(names) or dataset.returns.names
-    wanted = set(names)
-    alone = (own for own in dataset.own_days if wanted.issubset(own.names))
-    chosen = next(alone, dataset.returns).select(names)
-    for flag in dataset.flags:
-        if flag.blocking and flag.decision is None and wanted.intersection(flag.affects):
-            offered = ", ".join(f"{ACTION_WORDS[flag.sort][a].lower()} ({a})" for a in flag.actions)
-            raise FloorlineError(
-                f"{flag.place}: {flag.description} Correct the file, or record a decision on "
-                f"this {flag.sort} flag: {offered}."
-            )
+    chosen = dataset.returns_of(tuple(names) or dataset.returns.names)
     present = ~np.isnan(chosen.values)
     complete = present.all(axis=1)
     if not complete.any():

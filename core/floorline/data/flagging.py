@@ -9,12 +9,6 @@ from floorline.arrays import Dates, Ints
 from floorline.data.flags import ACTION_WORDS, Action, FlagSort, QualityFlag
 from floorline.data.sources import DataSpec, Decision, SeriesChoice, Source
 
-_Key = tuple[FlagSort, str, str]
-
-
-def _key(decision: Decision) -> _Key:
-    return decision.flag, decision.column, str(decision.date or decision.row or "")
-
 
 def decide(
     spec: DataSpec, flag: QualityFlag, action: Action | None, through: datetime.date | None = None
@@ -31,7 +25,7 @@ def decide(
         **place,
     )
     source = spec.sources[flag.source]
-    kept = tuple(other for other in source.decisions if _key(other) != _key(decision))
+    kept = tuple(other for other in source.decisions if other.subject != decision.subject)
     sources = list(spec.sources)
     sources[flag.source] = source.replace(decisions=(*kept, decision) if action else kept)
     return spec.replace(sources=tuple(sources))
@@ -51,7 +45,7 @@ class FlagList:
     flags: list[QualityFlag] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._decisions = {_key(decision): decision for decision in self.source.decisions}
+        self._decisions = {decision.subject: decision for decision in self.source.decisions}
 
     def add(
         self,

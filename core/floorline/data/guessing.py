@@ -51,6 +51,7 @@ _YIELD = _words(
 _YIELDS_FILE = _words(r"(?<!high.)yields?")
 _NOT_YIELD = _words(r"ret|returns?|tr|nav|etf|fund|[a-z]{3}/[a-z]{3}")
 _RETURN = _words(r"ret|returns?|rf|t-?bills?|cash")
+_AGE = _words(r"(issue|attained)?[aâ]ge|alter|edad|leeftijd")
 _LOG = _words(r"log|ln|log_?ret(urns?)?")
 _PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 # A bare "BP" is a company.
@@ -64,6 +65,8 @@ class Guess(Record):
 
 def guess_series(table: CleanTable, file_name: str) -> Guess:
     """Which columns to use and what they hold, judged from values, marks and names."""
+    if table.dates is None and (misplaced := _by_age(table)):
+        return Guess(series=(), notes=(misplaced,))
     columns, notes = _useful_columns(table)
     names = _choose_among_quotations(list(columns), PureWindowsPath(file_name).stem, notes)
     kinds = _guess_kinds(table, {column: columns[column] for column in names}, file_name)
@@ -71,9 +74,11 @@ def guess_series(table: CleanTable, file_name: str) -> Guess:
     return Guess(series=series, notes=(*notes, *_kind_notes(series)))
 
 
-def chosen_series(source: Source, table: CleanTable) -> Guess:
-    """The series that a source uses: its own choices, or else the guess."""
-    if source.series:
+def chosen_series(source: Source, table: CleanTable, guess: Guess | None) -> Guess:
+    """The series that a source uses: its own choices, or else the `guess`."""
+    if not len(table.values):
+        raise FloorlineError(f"{source.file} has no rows of data. Check how it is read.")
+    if source.series or guess is None:
         for choice in source.series:
             if choice.column not in table.names:
                 close = difflib.get_close_matches(choice.column, table.names, n=1)
@@ -83,11 +88,10 @@ def chosen_series(source: Source, table: CleanTable) -> Guess:
                     "this series, or remove the series."
                 )
         return Guess(series=source.series)
-    guess = guess_series(table, source.file)
     if not guess.series:
         raise FloorlineError(
-            f"{source.file} has no column of prices or returns. {' '.join(guess.notes)} Check how "
-            "the file is read, or choose its columns yourself."
+            f"{source.file} has no column of prices or returns. {' '.join(guess.notes)} If that is "
+            "wrong, check how the file is read, or choose its columns yourself."
         )
     if source.kind is None:
         return guess
@@ -96,6 +100,27 @@ def chosen_series(source: Source, table: CleanTable) -> Guess:
         series=tuple(choice.replace(kind=source.kind) for choice in guess.series),
         notes=tuple(note for note in guess.notes if note not in guessed_kinds),
     )
+
+
+def _by_age(table: CleanTable) -> str:
+    """Where an undated table belongs, if it is about people's ages; else empty."""
+    if len(table.values) > 1 and len(table.names) > 1:
+        ages, rates = table.values[:, 0], table.values[:, 1]
+        in_steps = ages[0] >= 0 and ages[-1] <= 130 and np.isin(np.diff(ages), (1, 4, 5)).all()
+        # From middle age the chance of death only rises, and many times over.
+        older = rates[len(rates) // 2 :][np.isfinite(rates[len(rates) // 2 :])]
+        rising = len(older) >= 10 and (np.diff(older) >= 0).all() and 0 < 3 * older[0] < older[-1]
+        if in_steps and (_AGE.search(table.names[0]) or (rising and older[-1] <= 1)):
+            return (
+                "It seems to be a mortality table. Remove it here, and choose it under Mortality "
+                "in a valuation's basis."
+            )
+    if any(map(_AGE.search, table.names)):
+        return (
+            "With ages and no dates, it seems to be a file of policies. Remove it here, and choose "
+            "it in the In-force panel."
+        )
+    return ""
 
 
 def _kind_notes(series: tuple[SeriesChoice, ...]) -> list[str]:

@@ -13,6 +13,7 @@ import pandas as pd
 from floorline.arrays import Dates
 from floorline.data.periods import infer_periods_per_year
 from floorline.data.reading import Column, ReadOptions
+from floorline.data.reading.arranging import unique_names
 from floorline.data.reading.dates import parse_dates
 from floorline.data.reading.shapes import DATE, kinds_of
 from floorline.errors import FloorlineError, SettingError
@@ -48,20 +49,13 @@ def by_series(given: Any, names: Sequence[str], setting: str) -> dict[str, float
 
 
 def _name_among(label: Any, names: Sequence[str]) -> str:
-    return str(label) if str(label) in names else unique_names([label])[0]
+    return str(label) if str(label) in names else series_names([label])[0]
 
 
-def unique_names(labels: list[Any]) -> tuple[str, ...]:
-    names: dict[str, None] = {}
-    for at, label in enumerate(labels):
-        parts = label if isinstance(label, tuple) else () if label is None else (label,)
-        stem = " ".join(map(str, parts)).strip() or f"Series {at + 1}"
-        name, copy = stem, 1
-        while name in names:
-            copy += 1
-            name = f"{stem} ({copy})"
-        names[name] = None
-    return tuple(names)
+def series_names(labels: list[Any]) -> tuple[str, ...]:
+    parts = (x if isinstance(x, tuple) else () if x is None else (x,) for x in labels)
+    names = [" ".join(map(str, own)).strip() or f"Series {at + 1}" for at, own in enumerate(parts)]
+    return tuple(unique_names(names))
 
 
 def _time_stamps(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:

@@ -114,7 +114,8 @@ def weekdays_after(first: Dates, last: Dates) -> Ints:
 def follows_gap(dates: Dates, periods_per_year: int | None) -> Flags:
     """For each of ascending dates, whether a period is missing just before it.
 
-    Among trading days a missing row cannot be told from a holiday, so only a week counts.
+    Among trading days a missing row cannot be told from a holiday, so only a week counts, or three
+    long steps running, as where a fund was once priced weekly.
     """
     gaps = np.zeros(len(dates), dtype=np.bool_)
     if periods_per_year not in PERIODS_PER_YEAR.values():
@@ -124,6 +125,9 @@ def follows_gap(dates: Dates, periods_per_year: int | None) -> Flags:
         long = np.flatnonzero(steps > LONGEST_HOLIDAY + 1)
         if len(long):
             gaps[long + 1] = weekdays_after(dates[long], dates[long + 1] - _DAY) > LONGEST_HOLIDAY
+        wide = steps > LONGEST_HOLIDAY
+        runs = np.flatnonzero(wide[:-2] & wide[1:-1] & wide[2:])
+        gaps[runs[:, None] + [1, 2, 3]] = True
     else:
         assert periods_per_year is not None
         gaps[1:] = steps > 1.6 * 365 / periods_per_year

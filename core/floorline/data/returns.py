@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from floorline.arrays import Dates, Floats
+from floorline.arrays import Dates, Floats, Ints
 from floorline.errors import FloorlineError
 from floorline.record import Record
 
@@ -39,7 +39,7 @@ class Returns(Record):
         columns = np.ascontiguousarray(self.values[:, [self.names.index(n) for n in names]])
         return self.model_copy(update={"names": tuple(names), "values": columns})
 
-    def rows(self, which: slice) -> "Returns":
+    def rows(self, which: slice | Ints) -> "Returns":
         dates = None if self.dates is None else self.dates[which]
         return self.model_copy(update={"values": self.values[which], "dates": dates})
 

@@ -104,6 +104,15 @@ class Decision(Spec):
     row: int | None = None
     through: datetime.date | None = None
 
+    @property
+    def place(self) -> str:
+        return str(self.date or self.row or "")
+
+    @property
+    def subject(self) -> tuple[FlagSort, str, str]:
+        """Equal for decisions on the same flags."""
+        return self.flag, self.column, self.place
+
     @model_validator(mode="after")
     def _action_suits_flag(self) -> Self:
         check_action(self.flag, self.action)

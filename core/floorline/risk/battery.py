@@ -10,7 +10,7 @@ from floorline.arrays import Flags, Floats
 from floorline.progress import Progress
 from floorline.record import Record
 from floorline.risk import coverage
-from floorline.risk.coverage import Outcome, Zone
+from floorline.risk.coverage import DynamicQuantile, Outcome, Zone
 from floorline.risk.forecasts import Forecasts
 from floorline.risk.quantile_regression import QuantileTest, quantile_test
 
@@ -32,7 +32,7 @@ class Tests(Record):
     unconditional: Outcome
     independence: Outcome
     conditional: Outcome
-    dynamic_quantile: Outcome
+    dynamic_quantile: DynamicQuantile
     quantile_regression: QuantileTest
     shortfall: Outcome
     shortfall_ratio: float
@@ -45,10 +45,21 @@ class Tests(Record):
     def expected(self) -> float:
         return self.forecasts * (1 - self.level)
 
+    @property
+    def inconclusive(self) -> bool:
+        """Whether nothing rejects only because so few exceptions were due."""
+        return self.expected < 2 and not self.rejections()
+
     def rejections(self) -> list[str]:
         """The fields that reject. Conditional coverage is two of the others again."""
-        names = "unconditional independence dynamic_quantile quantile_regression shortfall"
-        return [name for name in names.split() if getattr(self, name).p_value < SIGNIFICANCE]
+        p_values = {
+            "unconditional": self.unconditional.p_value,
+            "independence": self.independence.p_value,
+            "dynamic_quantile": self.dynamic_quantile.deciding_p_value,
+            "quantile_regression": self.quantile_regression.p_value,
+            "shortfall": self.shortfall.p_value,
+        }
+        return [name for name, p_value in p_values.items() if p_value < SIGNIFICANCE]
 
 
 class Shape(Record):
@@ -117,7 +128,7 @@ def _tests(found: Forecasts, place: int, period: str, rows: Flags, progress: Pro
         unconditional=coverage.unconditional_coverage(hits, tail),
         independence=coverage.independence(hits),
         conditional=coverage.conditional_coverage(hits, tail),
-        dynamic_quantile=coverage.dynamic_quantile(hits, var, tail),
+        dynamic_quantile=coverage.dynamic_quantile(hits, var, tail, progress),
         quantile_regression=quantile_test(profit, var, tail, progress),
         shortfall=shortfall_test(ratios),
         shortfall_ratio=float(ratios.mean()) if len(ratios) else np.nan,

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.special import bdtr, chdtrc, xlogy
 
 from floorline.arrays import Flags, Floats
+from floorline.progress import Progress
 from floorline.record import Record
+from floorline.risk.monte_carlo import simulated_p_value
 
 Zone = Literal["green", "yellow", "red"]
 _DYNAMIC_LAGS = 4
@@ -17,6 +19,16 @@ class Outcome(Record):
 
     statistic: float = np.nan
     p_value: float = np.nan
+
+
+class DynamicQuantile(Outcome):
+    """`p_value` is from χ², as other programs give it. Older projects hold no simulated one."""
+
+    simulated_p_value: float = np.nan
+
+    @property
+    def deciding_p_value(self) -> float:
+        return self.p_value if np.isnan(self.simulated_p_value) else self.simulated_p_value
 
 
 def _chi_square(statistic: float, degrees: int) -> Outcome:
@@ -52,18 +64,44 @@ def conditional_coverage(hits: Flags, tail: float) -> Outcome:
     return _chi_square(both, 2)
 
 
-def dynamic_quantile(hits: Flags, var: Floats, tail: float) -> Outcome:
+def dynamic_quantile(hits: Flags, var: Floats, tail: float, progress: Progress) -> DynamicQuantile:
     """Engle and Manganelli (2004): with h = hit − tail, and X a constant, the VaR and four lags of
-    h, hʹX (XʹX)⁻¹ Xʹh / (tail (1 − tail)), against χ² with the rank of X."""
-    if len(hits) < 5 * _DYNAMIC_LAGS:
-        return Outcome()
-    centred, lags = hits - tail, _DYNAMIC_LAGS
-    lagged = [centred[lags - k : -k] for k in range(1, lags + 1)]
-    scaled = var[lags:] / (np.abs(var).max() or 1)
-    regressors = np.column_stack([np.ones(len(scaled)), scaled, *lagged])
-    slopes, _, rank, _ = np.linalg.lstsq(regressors, centred[lags:], rcond=1e-9)
-    explained = regressors @ slopes
-    return _chi_square(explained @ explained / (tail * (1 - tail)), int(rank))
+    h, hʹX (XʹX)⁻¹ Xʹh / (tail (1 − tail)), against χ² with the rank of X.
+
+    That law rejects a true 99 % VaR twice as often as it should. So the statistic is also ranked
+    among those of independent exceptions under this same VaR (a Monte Carlo test; Dufour 2006).
+    """
+    count, lags = len(hits), _DYNAMIC_LAGS
+    if count < 5 * lags:
+        return DynamicQuantile()
+    scaled = (var[lags:] - var[lags:].mean()) / (np.abs(var).max() or 1)
+
+    def terms(samples: Flags) -> Floats:
+        """X, then h. Beside a constant, lags of the hits span what lags of h do."""
+        rows = np.empty((len(samples), lags + 3, count - lags))
+        rows[:, 0], rows[:, 1], rows[:, -1] = 1.0, scaled, samples[:, lags:] - tail
+        for lag in range(1, lags + 1):
+            rows[:, 1 + lag] = samples[:, lags - lag : -lag]
+        return rows
+
+    def statistics(samples: Flags) -> Floats:
+        rows = terms(samples)
+        products = rows @ rows.transpose(0, 2, 1)
+        pulls = products[:, :-1, -1:]
+        # The ridge stands in for a pseudo-inverse where a regressor never moves.
+        slopes = np.linalg.solve(products[:, :-1, :-1] + 1e-10 * np.eye(lags + 2), pulls)
+        return np.asarray((slopes * pulls).sum(axis=(1, 2)) / (tail * (1 - tail)))
+
+    def simulate(generator: np.random.Generator, size: int) -> Floats:
+        return statistics(generator.random((size, count)) < tail)
+
+    statistic = float(statistics(hits[None])[0])
+    rank = np.linalg.matrix_rank(terms(hits[None])[0, :-1], rtol=1e-9)
+    return DynamicQuantile(
+        statistic=statistic,
+        p_value=float(chdtrc(rank, statistic)),
+        simulated_p_value=simulated_p_value(statistic, simulate, count, progress),
+    )
 
 
 def traffic_light(exceptions: int, forecasts: int, tail: float) -> Zone:

@@ -148,6 +148,9 @@ class OfOwnReturn(Forecaster[Calibration]):
 
     apportioned = True
 
+    def subject(self, window: Window) -> Hashable:
+        return window.series
+
     def fit(self, window: Window, before: Calibration | None, progress: Progress) -> Calibration:
         return self.inner.fit(window.as_one_series(), before, progress)
 

@@ -12,7 +12,8 @@ FITTED, KEPT, CARRIED, UNCONVERGED, NO_FORECAST, NOTHING_HELD = range(6)
 
 class Latest(Record):
     """The forecast from the last row. Arrays are (levels,) or (levels, holdings), as fractions of
-    `value`. Errors are None unless simulated. `apportioned`: see `outlooks.Apportioned`."""
+    `value`. Errors are None unless simulated. `apportioned`: see `outlooks.Apportioned`.
+    `last_seen` is the window's newest period, if that is older than `after`."""
 
     after: str
     value: float
@@ -29,6 +30,7 @@ class Latest(Record):
     component_es_error: Floats | None
     apportioned: bool
     status: int
+    last_seen: str = ""
 
 
 class LeftOut(Record):
@@ -77,6 +79,10 @@ class Forecasts(Record):
         """Where the loss was greater than the VaR."""
         return -self.profit[:, None] > self.var
 
+    @property
+    def failed_fits(self) -> int:
+        return sum(map(self.count, (CARRIED, UNCONVERGED, NO_FORECAST)))
+
     def count(self, status: int) -> int:
         return int(np.count_nonzero(self.status == status))
 
@@ -110,6 +116,11 @@ class Forecasts(Record):
         if untested := int(np.count_nonzero(made & np.isnan(self.profit))):
             found.append(
                 f"Not tested: {counted(untested, 'forecast')} for which a holding has no return."
+            )
+        if self.latest and self.latest.last_seen:
+            found.append(
+                f"The latest VaR sees no return after {self.latest.last_seen}, the last period in "
+                "which every holding has one."
             )
         if short := int(np.count_nonzero(made & (self.window_rows < window))):
             found.append(

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from floorline.arrays import Dates, Floats
+from floorline.arrays import Dates, Floats, Ints
 from floorline.data.reading import Column, ReadOptions, TextTable, read_columns
+from floorline.data.reading.column import as_seen
 from floorline.data.reading.shapes import DATE, EMPTY, NUMBER, TEXT
 from floorline.data.records import heading_key
 from floorline.data.wording import listed
@@ -14,11 +15,17 @@ from floorline.errors import FloorlineError
 from floorline.progress import Progress
 
 Measure = Literal["amounts", "weights", "units"]
+_Line = tuple[str, str]
 
 _DATE = ("date", "asof", "asofdate", "valuationdate", "positiondate", "holdingdate", "day")
 _SERIES = ("series", "ticker", "symbol", "holding", "security", "asset", "instrument", "name")
 _PART = ("subportfolio", "portfolio", "book", "desk", "group")
 _PRICE = ("price", "marketprice", "close")
+_SIDE = ("side", "longshort", "longorshort", "ls", "direction", "positiontype", "position")
+_LONG, _SHORT = ("long", "l", "buy", "b", ""), ("short", "s", "sell")
+_CURRENCY = ("currency", "ccy")
+_TOTALS = ("total", "grandtotal", "subtotal", "sum")
+_REMARKS = ("remark", "remarks", "comment", "comments", "note", "notes")
 _MEASURES: dict[Measure, tuple[str, ...]] = {
     "amounts": ("amount", "marketvalue", "value", "exposure"),
     "weights": ("weight", "weights"),
@@ -41,6 +48,7 @@ class Statements:
     sizes: Floats
     measure: Measure
     notes: tuple[str, ...]
+    cautions: tuple[str, ...]
 
 
 def read_statements(
@@ -56,35 +64,90 @@ def read_statements(
         raise FloorlineError(f"{place} has no date. Give every row its date.")
     dates, when = np.unique(read.values, return_inverse=True)
     notes = [*table.notes, *read.notes]
-    named = _headed(table, _SERIES)
-    if named is None:
-        columns = [c for c in table.columns if c is not dated and c.count(EMPTY) < len(c.rows)]
-        _check_columns_of_holdings(table, columns, dated, when)
-        found = [table.numbers(column) for column in columns]
-        measure = given or ("weights" if any(f.mark == "%" for f in found) else "amounts")
-        sizes = np.zeros((len(dates), len(columns)))
-        for at, (column, numbers) in enumerate(zip(columns, found, strict=True)):
-            _require_numbers(column, np.where(column.kinds == EMPTY, 0.0, numbers.values))
-            sizes[when, at] = np.nan_to_num(numbers.values)
-        lines = [(column.name, "") for column in columns]
+    if named := _headed(table, _SERIES):
+        measure, lines, sizes = _by_rows(table, named, when, given, notes)
     else:
-        measure, values = _sizes(table, given)
-        part = _headed(table, _PART)
-        if "" in (names := [text.strip() for text in named.texts]):
-            raise FloorlineError(f"{named.place(names.index(''))} is empty. Name the holding.")
-        parts = [text.strip() for text in part.texts] if part else [""] * len(names)
-        keys = list(zip(names, parts, strict=True))
-        lines = list(dict.fromkeys(keys))
-        places = {line: at for at, line in enumerate(lines)}
-        where = np.array([places[key] for key in keys])
-        sizes = np.zeros((len(dates), len(lines)))
-        np.add.at(sizes, (when, where), values)
-        if repeats := len(keys) - len(np.unique(when * len(lines) + where)):
-            notes.append(f"Rows that repeat a holding on a date ({repeats:,}) were added up.")
+        measure, lines, sizes = _by_columns(table, dated, when, given, notes)
+    kept = _without_totals(lines, sizes, notes)
     if not sizes.any():
         raise FloorlineError(f"{file_name} holds nothing: every figure is zero. Check the file.")
-    series, within = zip(*lines, strict=True)
-    return Statements(dates, series, within, sizes, measure, tuple(notes))
+    series, within = zip(*(lines[at] for at in kept), strict=True)
+    cautions = _currency_cautions(table) if measure == "amounts" else ()
+    return Statements(dates, series, within, sizes[:, kept], measure, tuple(notes), cautions)
+
+
+def folded(name: str) -> str:
+    """Equal for spellings of one name."""
+    return as_seen(name).casefold()
+
+
+def _by_rows(
+    table: TextTable, named: Column, when: Ints, given: Measure | None, notes: list[str]
+) -> tuple[Measure, list[_Line], Floats]:
+    measure, values = _sizes(table, given)
+    if "" in (names := named.texts):
+        raise FloorlineError(f"{named.place(names.index(''))} is empty. Name the holding.")
+    side = _headed(table, _SIDE)
+    sides = [folded(text) for text in side.texts] if side else []
+    shorts = np.isin(sides, _SHORT)
+    if side and shorts.any() and np.isin(sides, _LONG + _SHORT).mean() > 0.5:
+        values = np.where(shorts, -np.abs(values), values)
+        notes.append(f"Rows that “{side.name}” marks as short ({shorts.sum():,}) are negative.")
+    part, spellings = _headed(table, _PART), dict[str, str]()
+    parts = [spellings.setdefault(folded(t), t) for t in part.texts] if part else [""] * len(names)
+    places: dict[_Line, int] = {}
+    where = np.array(
+        [places.setdefault(key, len(places)) for key in zip(names, parts, strict=True)]
+    )
+    sizes = np.zeros((when.max() + 1, len(places)))
+    np.add.at(sizes, (when, where), values)
+    if repeats := len(where) - len(np.unique(when * len(places) + where)):
+        notes.append(f"Rows that repeat a holding on a date ({repeats:,}) were added up.")
+    return measure, list(places), sizes
+
+
+def _by_columns(
+    table: TextTable, dated: Column, when: Ints, given: Measure | None, notes: list[str]
+) -> tuple[Measure, list[_Line], Floats]:
+    columns = [c for c in table.columns if c is not dated and c.count(EMPTY) < len(c.rows)]
+    if remarks := [c for c in columns if heading_key(c.heading) in _REMARKS and c.count(TEXT)]:
+        notes.append(f"Left out: {listed([column.name for column in remarks])}.")
+        columns = [column for column in columns if column not in remarks]
+    _check_columns_of_holdings(table, columns, dated, when)
+    found = [table.numbers(column) for column in columns]
+    sizes = np.zeros((len(when), len(columns)))
+    for at, (column, numbers) in enumerate(zip(columns, found, strict=True)):
+        values = np.where(column.kinds == EMPTY, 0.0, numbers.values)
+        sizes[when, at] = _require_numbers(column, values)
+    measure = given or ("weights" if any(f.mark == "%" for f in found) else "amounts")
+    return measure, [(column.name, "") for column in columns], sizes
+
+
+def _without_totals(lines: list[_Line], sizes: Floats, notes: list[str]) -> list[int]:
+    """The places of the other lines. Total is also a company, so its figures must add up too."""
+    named = np.array([heading_key(name) in _TOTALS for name, _ in lines])
+    parts = np.array([part for _, part in lines])
+    kept = list(range(len(lines)))
+    for at in np.flatnonzero(named).tolist():
+        for others in (~named, ~named & (parts == parts[at])):
+            if others.sum() > 1 and np.allclose(sizes[:, others].sum(axis=1), sizes[:, at], 1e-3):
+                kept.remove(at)
+                notes.append(
+                    f"Left out “{' '.join(lines[at]).strip()}”, the sum of other holdings."
+                )
+                break
+    return kept
+
+
+def _currency_cautions(table: TextTable) -> tuple[str, ...]:
+    column = _headed(table, _CURRENCY)
+    currencies = sorted({text.upper() for text in column.texts} - {""}) if column else []
+    if len(currencies) < 2:
+        return ()
+    return (
+        f"{table.file_name} lists the currencies {listed(currencies)}, but its amounts are added "
+        "as they stand. They must all be in the currency of the results.",
+    )
 
 
 def _headed(table: TextTable, keys: tuple[str, ...]) -> Column | None:
@@ -101,7 +164,7 @@ def _date_column(table: TextTable) -> Column:
 
 
 def _check_columns_of_holdings(
-    table: TextTable, columns: list[Column], dated: Column, when: np.ndarray
+    table: TextTable, columns: list[Column], dated: Column, when: Ints
 ) -> None:
     if not columns or any(c.count(TEXT) > c.count(NUMBER) or not c.heading for c in columns):
         raise FloorlineError(

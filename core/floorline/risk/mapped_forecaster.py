@@ -12,11 +12,13 @@ from floorline.models.noise.laws import Normal
 from floorline.models.registry import model_spec
 from floorline.progress import Progress
 from floorline.risk.calibration import Calibration, calibrate, simulate_sums
+from floorline.risk.components import Components, reduce_groups
 from floorline.risk.forecasters import Forecaster
-from floorline.risk.mapping import Components, Factors, Regression, reduce_groups, regress
+from floorline.risk.mapping import Factors
 from floorline.risk.methods import Method
 from floorline.risk.outlooks import ClosedForm, Outlook, Scenarios
 from floorline.risk.positions import Window
+from floorline.risk.regression import Regression, regress
 from floorline.risk.settings import BacktestSettings
 
 Residual = Literal["garch", "garch-t", "lognormal", "none"]

@@ -1,7 +1,7 @@
 """What a portfolio holds in each period, and the past that each forecast may see."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,9 +40,10 @@ class Positions(Record):
 @dataclass(frozen=True)
 class Window:
     """All that the forecast of `row` may know: complete earlier rows of log returns, oldest first,
-    for the holdings in `columns`."""
+    for the holdings in `columns`. The newest is row `last`."""
 
     row: int
+    last: int
     columns: Ints
     series: tuple[str, ...]
     returns: Floats
@@ -64,7 +65,13 @@ class Window:
                 "which has no log return. Use a method that models each holding."
             )
         own = np.log1p(revalued)[:, None]
-        return Window(self.row, self.columns[:1], ("portfolio",), own, np.array([gross]))
+        return replace(
+            self,
+            columns=self.columns[:1],
+            series=("portfolio",),
+            returns=own,
+            weights=np.array([gross]),
+        )
 
 
 class Lookback:
@@ -89,7 +96,9 @@ class Lookback:
         if not len(columns):
             return None
         returns = np.ascontiguousarray(self._values[rows][:, columns])
-        return Window(row, columns, tuple(self._names[columns]), returns, weights[columns])
+        return Window(
+            row, int(rows[-1]), columns, tuple(self._names[columns]), returns, weights[columns]
+        )
 
     def _with_history(self, row: int, columns: Ints) -> tuple[Ints, Ints]:
         settings, size = self._settings, self._settings.window

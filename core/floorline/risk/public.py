@@ -19,7 +19,7 @@ from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Progress
 from floorline.risk.coverage import conditional_coverage, independence, unconditional_coverage
 from floorline.risk.forecasters import forecaster_for
-from floorline.risk.forecasts import CARRIED, NO_FORECAST, UNCONVERGED, Forecasts
+from floorline.risk.forecasts import Forecasts
 from floorline.risk.methods import Method, method_spec
 from floorline.risk.positions import Positions
 from floorline.risk.rolling import roll
@@ -56,7 +56,7 @@ class Backtest:
         self.es = series("es", found.es[:, 0])
         self.profit = series("profit", found.profit)
         self.hits = series("hit", found.hits[:, 0])
-        self.failed_fits = sum(map(found.count, (CARRIED, UNCONVERGED, NO_FORECAST)))
+        self.failed_fits = found.failed_fits
         self.warnings = (*found.fit_cautions(), *found.data_cautions(window), *doubts)
 
     def __repr__(self) -> str:

@@ -10,9 +10,8 @@ from floorline.arrays import Floats
 from floorline.progress import Progress
 from floorline.record import Record
 from floorline.risk.kernels import fit_quantile_lines
+from floorline.risk.monte_carlo import simulated_p_value
 
-_SIMULATIONS = 499
-_SIMULATED_AT_ONCE = 2**18
 _FEWEST_EXPECTED_EXCEPTIONS = 1.5
 
 
@@ -56,12 +55,10 @@ def quantile_test(profit: Floats, var: Floats, tail: float, progress: Progress) 
     [line], [sparsity], [statistic] = wald((profit / scale)[None])
     if not sparsity > 0:
         return QuantileTest()
-    generator, beyond = np.random.Generator(np.random.SFC64(1)), 0
-    batch = max(1, _SIMULATED_AT_ONCE // count)
-    for done in range(0, _SIMULATIONS, batch):
-        progress.check()
-        shocks = generator.logistic(size=(min(batch, _SIMULATIONS - done), count)) - logit(tail)
-        beyond += int((wald(edge - edge * shocks)[2] >= statistic).sum())
+
+    def simulate(generator: np.random.Generator, size: int) -> Floats:
+        return wald(edge - edge * (generator.logistic(size=(size, count)) - logit(tail)))[2]
+
     errors = sparsity * np.sqrt(np.diag(np.linalg.inv(precision)))
     return QuantileTest(
         intercept=-scale * line[0],
@@ -69,7 +66,7 @@ def quantile_test(profit: Floats, var: Floats, tail: float, progress: Progress) 
         slope=line[1],
         slope_error=errors[1],
         statistic=statistic,
-        p_value=(beyond + 1) / (_SIMULATIONS + 1),
+        p_value=simulated_p_value(statistic, simulate, count, progress),
     )
 
 

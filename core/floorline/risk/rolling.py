@@ -95,8 +95,9 @@ def forecast_rows(positions: Positions, settings: BacktestSettings) -> tuple[lis
             f"{after:,}. Use a shorter window or a longer history."
         )
     held = np.flatnonzero(positions.weights.any(axis=1))
-    first = max(first, int(held[0]) if len(held) else 0)
-    return list(range(first, after - settings.horizon + 1, settings.horizon)), after
+    # A sub-portfolio that starts later stays in step with the whole.
+    rows = range(first, after - settings.horizon + 1, settings.horizon)
+    return [row for row in rows if not len(held) or row >= held[0]], after
 
 
 class _Roller:
@@ -193,9 +194,9 @@ class _Roller:
 
     def _latest(self, window: Window, outlook: Outlook, used: _Parameters) -> Latest:
         tail, parts = outlook.tail(self._tails), outlook.components(self._tails)
-        held = window.weights != 0
+        held, returns = window.weights != 0, self._positions.returns
         return Latest(
-            after=self._positions.returns.place(window.row - 1),
+            after=returns.place(window.row - 1),
             value=self._positions.value_at(window.row),
             series=tuple(
                 name for name, is_held in zip(window.series, held, strict=True) if is_held
@@ -212,6 +213,7 @@ class _Roller:
             component_es_error=parts.es_error,
             apportioned=self._forecaster.apportioned and len(window.series) > 1,
             status=used.status,
+            last_seen="" if window.last == window.row - 1 else returns.place(window.last),
         )
 
 

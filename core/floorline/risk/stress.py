@@ -128,9 +128,10 @@ def worst_periods(
 
     profits = np.expm1(over_runs(np.nan_to_num(held.values))) @ amounts
     lacking = (over_runs(np.isnan(held.values) * 1.0) > 0) @ np.abs(amounts) / np.abs(amounts).sum()
+    profits[over_runs(~np.isnan(held.values) * 1.0).sum(axis=1) == 0] = np.inf
     found: list[tuple[int, float, float]] = []
     for row in np.argsort(profits, kind="stable").tolist():
-        if len(found) == count:
+        if len(found) == count or np.isinf(profits[row]):
             break
         if all(abs(row - other) >= length for other, _, _ in found):
             found.append((row, float(profits[row]), float(lacking[row])))

@@ -117,10 +117,15 @@ class BlockPlan:
             partial(read_book, file, needs, funds, self._store.file),
             automatic=True,
         )
-        # Only these products are read differently by the second revision.
-        revised = any(own.reset_years or own.increases != "all" for own in spec.products)
-        key = result_key("book/2" if revised else "book/1", file, needs, funds)
-        return Task(self._store, key, Book, work)
+        self._first_reading = result_key("book/1", file, needs, funds)
+        return Task(self._store, result_key("book/2", file, needs, funds), Book, work)
+
+    def _policies_key(self) -> str:
+        """The second revision of the reading gives other policies only where it leaves out a row
+        or a column, so any other saved valuation stands."""
+        book = self.book.result
+        whole = book and not book.bad_rows and not any("%" in c.heading for c in book.columns)
+        return self._first_reading if whole else self.book.key
 
     def _valuation_task(self, model: ModelPlan) -> Task[BlockSummary]:
         spec, book = self.spec, self.book.result
@@ -132,7 +137,7 @@ class BlockPlan:
             partial(self._value, model),
             0.1 + months * spec.simulation.paths / _POLICY_MONTHS_A_SECOND,
         )
-        key = result_key("block/1", model.task.key, self.book.key, *inputs)
+        key = result_key("block/1", model.task.key, self._policies_key(), *inputs)
         needs: list[Task[Any]] = [self.book, model.task]
         return Task(self._store, key, BlockSummary, work, needs, refusal=self.refusal)
 

@@ -46,23 +46,26 @@ class DataPlan:
         pairs = list(zip(spec.sources, self.tables, strict=True))
         self.glimpses = [self._glimpse(source) for source in spec.sources]
         self.guesses = [self._guess(source, table) for source, table in pairs]
+        self._guesses_needed = [
+            guess
+            for source, guess in zip(spec.sources, self.guesses, strict=True)
+            if not source.series
+        ]
         self.dataset = Task(
             store,
             result_key(
-                "dataset/1", spec.replace(risk_free_rate=0.0), [table.key for table in self.tables]
+                "dataset/2", spec.replace(risk_free_rate=0.0), [table.key for table in self.tables]
             ),
             Dataset,
             Work.single("Preparing returns", self._combine, automatic=True),
-            self.tables,
+            [*self.tables, *self._guesses_needed],
             refusal="" if spec.sources else "There is no data yet. Import a file.",
         )
         self._selections: dict[tuple[str, ...], Task[Selection]] = {}
 
     def tasks(self) -> list[Task[Any]]:
-        unchosen = zip(self.spec.sources, self.guesses, strict=True)
-        guesses = [guess for source, guess in unchosen if not source.series]
         files = [task for index in range(len(self.tables)) for task in self.file_tasks(index)]
-        return [*files, *guesses, self.dataset] if self.tables else []
+        return [*files, *self._guesses_needed, self.dataset] if self.tables else []
 
     def file_tasks(self, index: int) -> list[Task[Any]]:
         """Reading a file, and if that fails, a glimpse of what it holds."""
@@ -128,7 +131,7 @@ class DataPlan:
             content = self.store.file(source.content, source.file)
             return read_content(content, source.file, source.reading, progress)
 
-        key = result_key("table/1", source.content, source.file, source.reading)
+        key = result_key("table/2", source.content, source.file, source.reading)
         work = Work.single(f"Reading {source.file}", read, automatic=True)
         return Task(self.store, key, CleanTable, work)
 
@@ -161,7 +164,8 @@ class DataPlan:
         return Task(self.store, result_key("guess/1", table.key), Guess, work, [table])
 
     def _combine(self, progress: Progress) -> Dataset:
-        return combine(self.spec, [table.require() for table in self.tables], progress)
+        tables = [table.require() for table in self.tables]
+        return combine(self.spec, tables, [guess.result for guess in self.guesses], progress)
 
     def _select(self, names: tuple[str, ...], _: Progress) -> Selection:
         returns = usable_returns(self.dataset.require(), names)

@@ -11,10 +11,11 @@ from floorline.progress import Progress
 from floorline.risk.book import Book, doubts_about
 from floorline.risk.forecasters import Forecaster
 from floorline.risk.mapped_forecaster import MappedForecaster, Residual, uses_mapping
-from floorline.risk.mapping import Factors, Mapped, Regression, factors_of, map_fund
+from floorline.risk.mapping import Factors, Mapped, factors_of, map_fund
 from floorline.risk.methods import Method
 from floorline.risk.portfolio import WHOLE
 from floorline.risk.positions import Positions
+from floorline.risk.regression import Regression
 from floorline.risk.settings import BacktestSettings
 from floorline.scenarios.funds import Fund
 from floorline.spec import Ask, Spec

@@ -51,6 +51,7 @@ def save_project(path: Path, study: Study, store: Store) -> None:
         "study": study.model_dump(mode="json"),
         "files": _file_digests(study, store),
         "results": results,
+        "computed_by": {key: store.computed_by[key] for key in results if key in store.computed_by},
         "failures": {key: f.model_dump() for key, f in failures.items() if f and not f.trace},
     }
     text = json.dumps(manifest, indent=1, allow_nan=False).encode()
@@ -115,6 +116,10 @@ def _read(archive: zipfile.ZipFile, path: Path) -> tuple[Study, Store]:
     store.files.update({digest: content(digest) for digest in manifest["files"]})
     store.results.update({key: decode(tree, content) for key, tree in manifest["results"].items()})
     store.failures.update({key: Failure(**f) for key, f in manifest["failures"].items()})
+    for key in manifest["results"]:
+        version = str(manifest.get("computed_by", {}).get(key, manifest["written_by"]))
+        if version != floorline.__version__:
+            store.computed_by[key] = version
     _bring_forward(study, store)
     return study, store
 
@@ -132,6 +137,20 @@ def _bring_forward(study: Study, store: Store) -> None:
         lost = saved - {task.key for task in plan.tasks()}
         renewed = len(store.results) - len(saved)
         store.superseded = len(lost) > renewed and bool(plan.out_of_date())
+
+
+def other_versions(plan: Plan) -> str:
+    """A sentence on the current results that this version did not compute, if there are any."""
+    keys = {
+        task.key for task in plan.tasks() if task.result is not None and not task.work.automatic
+    }
+    versions = [plan.store.computed_by[key] for key in keys & plan.store.computed_by.keys()]
+    if not versions:
+        return ""
+    return (
+        f"Floorline {' or '.join(sorted(set(versions)))} computed {len(versions):,} of the "
+        f"{len(keys):,} results. Verify the project to see whether this version gives the same."
+    )
 
 
 def _migrated(manifest: dict[str, Any], path: Path) -> dict[str, Any]:

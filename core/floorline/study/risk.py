@@ -116,6 +116,9 @@ class BacktestPlan:
         found = [(t, t.task.result) for t in self.trials if part in (None, t.part)]
         return [(trial, result) for trial, result in found if result is not None]
 
+    def revision(self, settings: BacktestSettings) -> int:
+        return 1
+
     def inputs(self, method: Method) -> list[Any]:
         """What a result depends on besides the method, the settings and the positions."""
         return []
@@ -137,7 +140,8 @@ class BacktestPlan:
         work = Work.single(
             f"Backtesting {entry.name} on {of}", run, 0.5 + fits * size * 2e-4 / every
         )
-        key = result_key("backtest/1", method, settings, digest, *self.inputs(method))
+        kind = f"backtest/{self.revision(settings)}"
+        key = result_key(kind, method, settings, digest, *self.inputs(method))
         return Task(self.data.store, key, Tested, work, [self.book])
 
     def _run(
@@ -168,3 +172,8 @@ class PortfolioPlan(BacktestPlan):
             refusal=problem and f"Portfolio “{spec.name}”: {problem}",
         )
         super().__init__(spec.name, book, spec.methods, spec.backtest, data)
+
+    def revision(self, settings: BacktestSettings) -> int:
+        """The second differs only where holdings change between forecasts or between fits."""
+        spaced = settings.horizon > 1 or settings.refit_every > 1
+        return 2 if self.spec.holdings.dated and spaced else 1

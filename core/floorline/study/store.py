@@ -30,11 +30,14 @@ class Store:
         self.results: dict[str, Record | dict[str, Any]] = {}
         # Whether it was opened from a project with results that this version no longer gives.
         self.superseded = False
+        # The version of Floorline behind each result that another version computed.
+        self.computed_by: dict[str, str] = {}
 
     def copy(self) -> "Store":
         copy = Store()
         copy.files, copy.failures = self.files.copy(), self.failures.copy()
         copy.results, copy.superseded = self.results.copy(), self.superseded
+        copy.computed_by = self.computed_by.copy()
         return copy
 
     def add_file(self, content: bytes) -> str:

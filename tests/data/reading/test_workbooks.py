@@ -101,7 +101,7 @@ def test_records_keep_their_text_and_their_rows():
         "Block at year end\n\nPolicy;Sex;Issued;Fund\n007;M;;1.000,5\nA2;F;31.01.2020;20\nTotal;;;9"
     )
     table = read_columns(text.encode(), "p.csv", ReadOptions(), Progress())
-    assert table.headings == ("Policy", "Sex", "Issued", "Fund")
+    assert tuple(column.heading for column in table.columns) == ("Policy", "Sex", "Issued", "Fund")
     assert (table.titles, table.source_rows.tolist()) == (("Block at year end",), [4, 5])
     assert table.find("policy").texts == ["007", "A2"]
     assert table.numbers(table.find("D")).values.tolist() == [1000.5, 20]

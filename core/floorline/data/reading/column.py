@@ -1,5 +1,6 @@
 """One column of a table, still as text, and the words that point to a cell in it."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -65,6 +66,11 @@ def column_letter(number: int) -> str:
 
 def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
+
+
+def as_seen(text: str) -> str:
+    """Equal for texts that differ only in their spaces, or in how Unicode spells a letter."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 def shortened(text: str, most: int = 60) -> str:

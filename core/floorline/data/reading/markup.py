@@ -22,6 +22,10 @@ def markup_rows(text: str, file_name: str, progress: Progress) -> list[list[str]
         progress.check()
         parser.feed(text[start : start + _PIECE])
     parser.close()
+    if "<XTbML" in text[:_PIECE]:
+        raise FloorlineError(
+            f"{file_name} is a mortality table. Choose it under Mortality in a valuation's basis."
+        )
     if not any(parser.rows):
         raise FloorlineError(
             f"{file_name} is a web page or XML file with no table of rows and cells. Download the "

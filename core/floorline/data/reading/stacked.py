@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from floorline.arrays import Dates, Ints
-from floorline.data.reading.column import Column
+from floorline.data.reading.column import Column, as_seen
 from floorline.data.reading.date_spelling import named_month
 from floorline.data.reading.dating import holds_dates, holds_numbers
 from floorline.data.reading.grid import CELLS_AT_ONCE
@@ -130,4 +130,7 @@ def _text_codes(column: Column, progress: Progress) -> Ints:
         progress.check()
         piece = slice(start, start + CELLS_AT_ONCE)
         codes[piece] = [known.setdefault(t, len(known)) for t in column.cells[piece].tolist()]
-    return codes
+    if all(text.isascii() and "  " not in text for text in known):
+        return codes
+    alike: dict[str, int] = {}
+    return np.array([alike.setdefault(as_seen(text), len(alike)) for text in known])[codes]

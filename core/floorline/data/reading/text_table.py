@@ -34,10 +34,6 @@ class TextTable:
     titles: tuple[str, ...] = ()
     table_count: int = 1
 
-    @property
-    def headings(self) -> tuple[str, ...]:
-        return tuple(column.heading for column in self.columns)
-
     def find(self, name: str) -> Column | None:
         """The column with this heading, in any case, or else with this letter in capitals."""
         wanted = name.strip()

@@ -4,6 +4,7 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.data.reading import CleanTable
+from floorline.data.reading.column import column_letter
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import COUNT, DATE, Column, Exhibit, Note, Style, Table
 from floorline.exhibits.settings import settings_of
@@ -41,9 +42,5 @@ def _as_written(cells: Floats) -> Style:
 
 def _first_cells(glimpse: Glimpse) -> Exhibit:
     columns = [Column("Row", glimpse.rows, COUNT)]
-    columns += [Column(_letter(place), cells) for place, cells in enumerate(glimpse.columns)]
+    columns += [Column(column_letter(at), cells) for at, cells in enumerate(glimpse.columns, 1)]
     return Exhibit(blocks=[Table("The file's first cells", columns)] * bool(glimpse.rows))
-
-
-def _letter(place: int) -> str:
-    return _letter(place // 26 - 1) + _letter(place % 26) if place >= 26 else chr(ord("A") + place)

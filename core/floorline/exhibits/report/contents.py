@@ -14,6 +14,7 @@ from floorline.exhibits.parts import COUNT, Column, Exhibit, Note, Table
 from floorline.exhibits.settings import Setting, settings_of
 from floorline.progress import Progress
 from floorline.study.plan import Plan
+from floorline.study.project_file import other_versions
 from floorline.study.report import SECTIONS
 from floorline.study.tasks import result_key
 
@@ -170,7 +171,8 @@ def _audit_trail(plan: Plan, settings: Sequence[Setting]) -> Part:
     ]
     study = plan.study.replace(report=type(plan.study.report)())
     fingerprint = Note(f"Hash of all settings and input files: {result_key('study', study)}")
-    return Part("", Exhibit(blocks=[b for b in blocks if b.row_count], notes=[fingerprint]))
+    notes = [fingerprint, *map(Note, filter(None, [other_versions(plan)]))]
+    return Part("", Exhibit(blocks=[b for b in blocks if b.row_count], notes=notes))
 
 
 def _words_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:

@@ -22,12 +22,12 @@ from floorline.exhibits.parts import (
     Note,
     Table,
 )
-from floorline.exhibits.risk.latest import context
 from floorline.exhibits.risk.view import View, figure_at, when
 from floorline.risk.battery import periods
 from floorline.risk.diversification import across_parts, effect
 from floorline.risk.forecasts import Forecasts, Latest
 from floorline.risk.portfolio import WHOLE
+from floorline.risk.rolling import forecast_rows
 
 HOLDINGS, PARTS, PARTS_BY_VAR = "Holdings", "Sub-portfolios", "Sub-portfolios, correlating VaRs"
 _MOST_BARS = 15
@@ -106,7 +106,7 @@ def holdings_table(view: View, method: str, now: Latest) -> Table:
         "Marginal VaR is the rise in VaR for each unit of money added to the holding. Times the "
         "amount it gives the component, and the components sum to the total.",
         key="var_components",
-        context={**context(view), "method": method},
+        context={**view.context, "method": method},
     )
 
 
@@ -115,10 +115,7 @@ def parts_table(view: View, method: str, whole: Latest) -> Table:
     at, money, book = view.place, view.money, view.plan.book.require()
     names = [name for name in book.parts if name != WHOLE]
     marginal = dict(zip(whole.series, whole.component_var[at] / whole.weights, strict=True))
-    dates, end = book.parts[WHOLE].returns.dates, view.plan.settings.end
-    row = len(book.parts[WHOLE].returns)
-    if end and dates is not None:
-        row = int(dates.searchsorted(np.datetime64(end), "right"))
+    _, row = forecast_rows(book.parts[WHOLE], view.plan.settings)
     values, alone, components = [], [], []
     for name in names:
         part, own = book.parts[name], replace(view, part=name).result_of(method)
@@ -207,7 +204,7 @@ def diversification_table(view: View, method: str, found: Forecasts, across: str
     (undiversified, diversified), spans = curves, periods(found)
 
     def means(curve: Floats) -> list[Cell]:
-        known = (curve[rows & np.isfinite(curve)] for rows in spans.values())
+        known = (curve[rows & np.isfinite(curve + undiversified)] for rows in spans.values())
         return [float(values.mean()) if len(values) else None for values in known]
 
     columns = [
@@ -222,5 +219,5 @@ def diversification_table(view: View, method: str, found: Forecasts, across: str
         f"{view.subject}: mean {view.words} across {across[0].lower()}{across[1:]}, under {method}",
         columns,
         key="diversification",
-        context={**context(view), "method": method, "across": across.lower()},
+        context={**view.context, "method": method, "across": across.lower()},
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from floorline.data.wording import counted
 from floorline.exhibits.parts import (
     COUNT,
     NUMBER,
@@ -21,7 +22,6 @@ from floorline.exhibits.parts import (
     Table,
 )
 from floorline.exhibits.risk import verdicts
-from floorline.exhibits.risk.latest import context
 from floorline.exhibits.risk.view import View, named, when
 from floorline.risk import forecasts as status
 
@@ -51,10 +51,10 @@ def finding(view: View) -> Note:
     trial, _, tests = view.ranked[0]
     passing = sum(not found.rejections() for _, _, found in view.ranked)
     record = (
-        f"{tests.exceptions:,} exception{'s' * (tests.exceptions != 1)} in {tests.forecasts:,} "
+        f"{counted(tests.exceptions, 'exception')} in {tests.forecasts:,} "
         f"forecasts, against {tests.expected:.1f} expected"
     )
-    if tests.expected < 2:
+    if tests.inconclusive:
         text = f"too few forecasts to judge. {trial.name} has {record}."
     elif len(view.ranked) == 1:
         text = f"{trial.name} has {record}. {verdicts.overall(tests).text}."
@@ -85,8 +85,7 @@ def _chart(view: View, in_money: bool) -> Chart:
 
 def ranking_table(view: View) -> Table:
     tests = [found for _, _, found in view.ranked]
-    unfitted = (status.CARRIED, status.UNCONVERGED, status.NO_FORECAST)
-    failed = [sum(map(result.forecasts.count, unfitted)) for _, result, _ in view.ranked]
+    failed = [result.forecasts.failed_fits for _, result, _ in view.ranked]
     caption = "Methods that pass every test come first; otherwise the least quantile loss wins."
     if len({t.forecasts for t in tests}) > 1:
         caption += " The methods were not all tested on the same periods."
@@ -109,7 +108,7 @@ def ranking_table(view: View) -> Table:
         ],
         caption,
         key="var_ranking",
-        context=context(view),
+        context=view.context,
     )
 
 

@@ -18,9 +18,9 @@ from floorline.exhibits.parts import (
 )
 from floorline.exhibits.risk import verdicts
 from floorline.exhibits.risk.backtest import BASIS_POINTS, NOTHING_TESTED
-from floorline.exhibits.risk.latest import context
 from floorline.exhibits.risk.view import View, named
 from floorline.risk.battery import Shape, Tests
+from floorline.risk.monte_carlo import SIMULATIONS
 
 EVERY_METHOD = "Every method, overall"
 BY_YEAR = ", by year"
@@ -69,7 +69,7 @@ def every_test_table(view: View) -> Table:
     ]
     keyed = [column for _, own, _ in _groups(tests, alone=False) for column in own if column.key]
     title = f"{view.subject}: every test of the {view.words}"
-    return Table(title, [*labels, *keyed], key="var_tests", context=context(view))
+    return Table(title, [*labels, *keyed], key="var_tests", context=view.context)
 
 
 def _groups(tests: Sequence[Tests], alone: bool = True) -> list[tuple[str, list[Column], str]]:
@@ -100,6 +100,14 @@ def _groups(tests: Sequence[Tests], alone: bool = True) -> list[tuple[str, list[
         *outcome("Independence", "independence", verdicts.independence),
         *outcome("Conditional", "conditional", verdicts.conditional),
     ]
+    foreseen = outcome("Dynamic quantile", "dynamic_quantile", verdicts.dynamic_quantile)
+    simulated = column(
+        "Simulated p-value",
+        lambda t: t.dynamic_quantile.simulated_p_value,
+        P_VALUE,
+        "dynamic_quantile_simulated_p_value",
+    )
+    foreseen.insert(-1, simulated)
     regression = [
         line("Intercept", "intercept", _FINE_PERCENT),
         line("Its error", "intercept_error", _FINE_PERCENT),
@@ -138,15 +146,16 @@ def _groups(tests: Sequence[Tests], alone: bool = True) -> list[tuple[str, list[
         ),
         (
             "Whether they can be foreseen",
-            outcome("Dynamic quantile", "dynamic_quantile", verdicts.dynamic_quantile),
-            "Engle and Manganelli's test, on the VaR and the last four outcomes. With exceptions "
-            "as rare as 1 %, it fails a true VaR about one time in ten.",
+            foreseen,
+            "Engle and Manganelli's test, on the VaR and the last four outcomes. Its χ² p-value "
+            "fails a true 99 % VaR about one time in ten, so the verdict rests on the one from "
+            f"{SIMULATIONS} simulations.",
         ),
         (
             "Quantile regression of the loss on the VaR",
             regression,
-            "A true VaR has intercept 0 and slope 1. The p-value comes from 499 simulations. The "
-            "test needs a VaR that varies, and 1.5 exceptions expected.",
+            f"A true VaR has intercept 0 and slope 1. The p-value comes from {SIMULATIONS} "
+            "simulations. The test needs a VaR that varies, and 1.5 exceptions expected.",
         ),
         (
             "Expected shortfall",

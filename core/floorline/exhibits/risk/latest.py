@@ -87,12 +87,8 @@ def latest_table(view: View) -> Table:
             Column("Traffic light", [zones.get(trial.name) for trial, _ in found]),
         ],
         key="value_at_risk",
-        context={**context(view), "horizon": view.plan.settings.horizon},
+        context={**view.context, "horizon": view.plan.settings.horizon},
     )
-
-
-def context(view: View) -> dict[str, str | float]:
-    return {"portfolio": view.plan.name, "part": view.part, "level": view.level}
 
 
 def left_out_table(view: View, holdings: Sequence[LeftOut]) -> Table:

@@ -27,7 +27,8 @@ from floorline.exhibits.parts import (
     Verdict,
 )
 from floorline.exhibits.risk.view import data_caution
-from floorline.risk.mapping import GROUP_WORDS, Mapped
+from floorline.risk.components import GROUP_WORDS
+from floorline.risk.mapping import Factors, Mapped
 from floorline.risk.portfolio import WHOLE
 from floorline.study.mappings import MappingPlan
 
@@ -120,6 +121,9 @@ def _notes(plan: MappingPlan, mapped: Mapped) -> list[Note]:
             "weekly or monthly returns if the markets close at different times."
         )
         notes.append(Note(text, "caution"))
+    if unknown := [n for n in plan.spec.regression.groups if n not in (plan.data.series or ())]:
+        text = f"{plan.name}. A group is set for {listed(unknown)}, which the data does not have."
+        notes.append(Note(text, "caution"))
     if plan.spec.regression.fit == "weights":
         yields = plan.data.dataset.require().differences
         if yields and not plan.spec.regression.factors:
@@ -141,7 +145,7 @@ def components_exhibit(plan: MappingPlan) -> Exhibit:
     components, returns = mapped.components, plan.book.require().parts[WHOLE].returns
     if not components.groups:
         return Exhibit(notes=[Note("No factor was kept, so there is nothing to reduce.")])
-    moves = np.where(mapped.differences, returns.values[:, 1:], np.expm1(returns.values[:, 1:]))
+    moves = Factors(mapped.factors, mapped.groups, mapped.differences).moves(returns.values)[1]
     parts = moves @ components.loadings * components.slopes
     words = [GROUP_WORDS[group] for group in components.groups]
     members = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from floorline.exhibits.parts import COUNT, TEXT, Column, Style, Table
+from floorline.exhibits.parts import COUNT, PERCENT, TEXT, Column, Table
 
 _TITLES = {
     "value_at_risk": "Latest VaR and expected shortfall",
@@ -15,7 +15,7 @@ _TITLES = {
     "holdings_left_out": "Holdings with too little history",
     "stresses": "Stresses",
 }
-_STYLES = {"level": Style("percent", 1), "horizon": COUNT}
+_STYLES = {"level": PERCENT, "horizon": COUNT}
 
 
 def stacked(tables: Sequence[Table]) -> list[Table]:

@@ -3,12 +3,14 @@
 import numpy as np
 
 from floorline.arrays import Floats
-from floorline.data.wording import listed
+from floorline.data.returns import Returns
+from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
 from floorline.exhibits.axes import period_word
 from floorline.exhibits.parts import PERCENT, Block, Column, Exhibit, Note, Table
-from floorline.exhibits.risk.view import View
-from floorline.risk.positions import Positions
+from floorline.exhibits.risk.view import View, data_caution
+from floorline.risk.book import held_returns
+from floorline.risk.portfolio import WHOLE
 from floorline.risk.stress import Moves, moves_under, worst_periods
 from floorline.study.risk import PortfolioPlan
 
@@ -23,14 +25,15 @@ def stress_exhibit(plan: PortfolioPlan, part: str, detailed: bool = True) -> Exh
     if not amounts.any():
         return Exhibit(notes=[Note("Nothing is held at the end of the data.")])
     names = [name for name, amount in zip(positions.returns.names, amounts, strict=True) if amount]
-    held, amounts = positions.returns.select(names), amounts[amounts != 0]
-    market = plan.data.dataset.require().returns
+    dataset, amounts = plan.data.dataset.require(), amounts[amounts != 0]
+    # The book passes over periods in which no holding has a return. Here they count as lacking.
+    held = held_returns(dataset, plan.book.require().parts[WHOLE].returns.names).select(names)
     found: list[tuple[str, Moves]] = []
-    notes = []
+    notes = data_caution(plan)
     for stress in plan.spec.stresses:
         about = f"{view.subject}, stress “{stress.name}”"
         try:
-            moves = moves_under(stress, held, market, plan.settings.window)
+            moves = moves_under(stress, held, dataset.returns, plan.settings.window)
         except FloorlineError as error:
             notes.append(Note(f"{about}: {error}", "bad"))
             continue
@@ -46,7 +49,7 @@ def stress_exhibit(plan: PortfolioPlan, part: str, detailed: bool = True) -> Exh
     blocks: list[Block] = [_totals(view, found, amounts, value)] if found else []
     if not detailed:
         return Exhibit(blocks=blocks, notes=notes)
-    blocks.append(_worst(view, positions.model_copy(update={"returns": held}), amounts, value))
+    blocks.append(_worst(view, held, amounts, value))
     if found:
         losses = [Column(name, -moves.returns * amounts, view.money) for name, moves in found]
         columns = [Column("Holding", names), Column("Amount", amounts, view.money), *losses]
@@ -80,8 +83,8 @@ def _totals(view: View, found: list[tuple[str, Moves]], amounts: Floats, value: 
     )
 
 
-def _worst(view: View, positions: Positions, amounts: Floats, value: float) -> Table:
-    held, word = positions.returns, period_word(positions.returns.periods_per_year)
+def _worst(view: View, held: Returns, amounts: Floats, value: float) -> Table:
+    word = period_word(held.periods_per_year)
     rows = [
         (length, *run)
         for length in _LENGTHS.get(word, (1, 4))
@@ -90,7 +93,7 @@ def _worst(view: View, positions: Positions, amounts: Floats, value: float) -> T
     return Table(
         "The worst periods of the data for these holdings",
         [
-            Column("Length", [f"{n} {word}{'s' * (n > 1)}" for n, _, _, _ in rows]),
+            Column("Length", [counted(n, word) for n, _, _, _ in rows]),
             Column("From", [held.place(first) for _, first, _, _ in rows]),
             Column("To", [held.place(first + n - 1) for n, first, _, _ in rows]),
             Column("Loss", [-profit for _, _, profit, _ in rows], view.money),

@@ -38,7 +38,8 @@ def conditional(tests: Tests) -> Verdict:
 
 
 def dynamic_quantile(tests: Tests) -> Verdict:
-    return _judged(tests.dynamic_quantile.p_value, "Unpredictable", "Exceptions predictable")
+    p_value = tests.dynamic_quantile.deciding_p_value
+    return _judged(p_value, "Unpredictable", "Exceptions predictable")
 
 
 def quantile_regression(tests: Tests) -> Verdict:
@@ -71,9 +72,9 @@ _BY_TEST = {
 
 def overall(tests: Tests) -> Verdict:
     faults = [_BY_TEST[name](tests) for name in tests.rejections()]
+    if tests.inconclusive:
+        return Verdict("Too few forecasts to judge", "info", "Tests")
     if not faults:
-        if tests.expected < 2:
-            return Verdict("Too few forecasts to judge", "info", "Tests")
         return Verdict("Passes every test", "good", "Tests")
     first, *rest = (fault.text for fault in faults)
     words = [first, *(t if t.startswith(("VaR", "ES")) else t.lower() for t in rest)]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from floorline.arrays import Floats
+from floorline.data.alignment import CAUSE_WORDS, Cause
 from floorline.exhibits.axes import percent, period_word
 from floorline.exhibits.pages import Picker, Picks
 from floorline.exhibits.parts import COUNT, DATE, Axis, Cell, Estimate, Named, Note, Style
@@ -74,6 +75,11 @@ class View:
         return self.plan.name if self.part == WHOLE else f"{self.plan.name}, {self.part}"
 
     @property
+    def context(self) -> dict[str, str | float]:
+        """What each row of results.json is about."""
+        return {"portfolio": self.plan.name, "part": self.part, "level": self.level}
+
+    @property
     def period(self) -> str:
         return period_word(self.plan.book.require().parts[WHOLE].returns.periods_per_year)
 
@@ -123,8 +129,18 @@ class View:
 
 def data_caution(plan: BacktestPlan, *more: str) -> list[Note]:
     """All the doubts about the series in one note, or they would crowd out the results."""
-    text = " ".join((*plan.book.require().cautions, *more))
+    text = " ".join((*plan.book.require().cautions, *_common_periods(plan), *more))
     return [Note(f"{plan.name}. {text}", "caution")] if text else []
+
+
+def _common_periods(plan: BacktestPlan) -> list[str]:
+    """Such periods are gone from the data, so that no holding shows a gap for them."""
+    dataset, ends = plan.data.dataset.result, (Cause.OUTSIDE, Cause.PART_PERIOD)
+    if dataset is None or plan.data.spec.alignment != "common":
+        return []
+    if {loss.cause for loss in dataset.losses} <= {CAUSE_WORDS[cause] for cause in ends}:
+        return []
+    return ["The data keeps only periods common to all series, so moves in the others are missed."]
 
 
 def named(trial: Trial) -> Named:
