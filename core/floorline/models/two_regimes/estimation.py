@@ -38,7 +38,8 @@ def _nested_terms(values: Values) -> Floats:
 
 
 class _TwoRegimeStarts(Starts):
-    """Each start is the moments of some sorting of the rows into regimes, with random dynamics."""
+    """Most starts are the moments of some sorting of the rows into regimes, with random dynamics.
+    RSGARCH has a kind of summit that no sorting leads to, and starts for it."""
 
     usual = 48
 
@@ -46,6 +47,7 @@ class _TwoRegimeStarts(Starts):
         self._free, self._sample = free, sample
         self._centred = (free.y - free.y.mean())[None]
         self._pulls = k.PULL in free.structure.searched
+        self._carries = k.BETA in free.structure.searched
         self._held = not np.isnan(sample.held_mean[0])
         self.likelihood: Likelihood = free
         self.whole: Callable[[Floats], Floats] = np.asarray
@@ -77,14 +79,36 @@ class _TwoRegimeStarts(Starts):
         return [self.point(self._free.standardised(terms)) for terms in found]
 
     def spread(self, generator: np.random.Generator, number: int) -> Floats:
+        if self._carries and number % 3 and number > 1:
+            return self._cornered(generator)
         chances = sorted_rows(self._centred, 2, generator, number)
         return self._explaining(chances[generator.permutation(2)], generator)
 
     def varied(self, generator: np.random.Generator, summit: Floats) -> Floats:
+        if self._carries and generator.random() < 0.5:
+            point, kept = self._cornered(generator), slice(k.MU + generator.integers(2), None, 2)
+            point[kept] = summit[kept]
+            return point
         if generator.random() < 0.4:
             return np.asarray(summit + generator.normal(0, 0.25, k.TERMS))
         chances = self._free.history(self.whole(summit)).smoothed()
         return self._explaining(resorted_rows(self._centred, chances, generator), generator)
+
+    def _cornered(self, generator: np.random.Generator) -> Floats:
+        """Regimes told apart by their dynamics, not their level: either may lack alpha or beta."""
+        mu = generator.normal(self._free.y.mean(), 0.3, 2)
+        omega = 10 ** generator.uniform(-2, -0.3, 2)
+        leave = 10 ** generator.uniform(-2, -0.2, 2)
+        alpha = generator.random(2) * (generator.random(2) < 0.5)
+        beta = generator.uniform(0.5, 1, 2) * (generator.random(2) < 0.7)
+        if generator.random() < 0.5:
+            # Plain ARCH that comes for one period, now and then, amid a smooth variance.
+            leave = np.array([generator.uniform(0.05, 0.5), 0.97])
+            alpha, beta = np.array([0, generator.uniform(0.2, 1)]), np.array([0.9, 0])
+            omega *= 0.2
+        terms = simple_terms(mu, omega, leave)
+        terms[k.ALPHA :][:2], terms[k.BETA :][:2] = alpha, beta
+        return self.point(terms)
 
     def _explaining(self, chances: Floats, generator: np.random.Generator) -> Floats:
         y, structure, occupancy = self._free.y, self._free.structure, chances.sum(axis=1)
