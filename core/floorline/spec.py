@@ -15,6 +15,8 @@ class Ask:
     """How a field is put to a person. It goes in the field's `Annotated`; without it, no form row.
 
     `percent`: stored as 0.03, read and typed as 3 %. `unit` follows the number ("a year").
+    `usual_from`: a percentage below it, and above 0, was more likely typed as a fraction.
+    `after_total`: words that follow the total of a dict of percentages.
     `choices`: the words for each value of a `Literal`.
     `names`: the list in the study ("series", "models", "funds") from which a string, the members
     of a tuple or the keys of a dict are chosen.
@@ -33,6 +35,8 @@ class Ask:
     advanced: bool = False
     fold: str = ""
     shown: Callable[[Any], bool] | None = None
+    usual_from: float = 0.0
+    after_total: str = ""
 
 
 class Spec(BaseModel):

@@ -65,6 +65,11 @@ def test_returns_that_may_be_in_the_other_unit_are_doubted(heading, deviation, a
     assert [advice in caution for caution in cautions] == [True] * bool(advice)
 
 
+def test_a_ratio_read_as_a_price_is_doubted():
+    [caution] = combined(prices(MONTHS, ["Index", "Price earnings ratio"])).cautions
+    assert "named as something else: “Price earnings ratio”" in caution
+
+
 def test_spellings_of_a_name_in_a_long_file_are_one_series(tmp_path):
     names = ["Société A", "Bond", "Socie\u0301te\u0301\xa0A", "Bond", "Société  A", "Bond"]
     rows = "".join(f"{DAYS[at // 2].date()},{name},{100 + at}\n" for at, name in enumerate(names))

@@ -86,9 +86,7 @@ class BlocksPanel(ListPanel):
             self.product.set_spec(block.products[self.products.index])
         if book and book.unknown_products:
             add = partial(self._add_products, book.unknown_products)
-            text = (
-                f"The file {'also ' * bool(block.products)}names {listed(book.unknown_products)}."
-            )
+            text = f"Products in the file that need terms: {listed(book.unknown_products)}."
             self.missing_products.show_message(text, "caution", [("Add these", add)])
         else:
             self.missing_products.clear()

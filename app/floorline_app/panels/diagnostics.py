@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated
 
+import numpy as np
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from floorline.diagnostics.calibration.calibrating import Calibration
@@ -20,6 +21,8 @@ from floorline_app.panels.panel import Panel
 from floorline_app.panels.results import Prompt
 from floorline_app.widgets.form import SpecForm
 from floorline_app.widgets.labels import text_label
+
+_EQUITY_VOLATILITY = 0.11
 
 
 class _Target(Spec):
@@ -45,13 +48,13 @@ class DiagnosticsPanel(Panel):
         calibrate.clicked.connect(self._calibrate)
         self._calibrating = QWidget()
         column = QVBoxLayout(self._calibrating)
-        column.setContentsMargins(0, 0, 0, 10)
+        column.setContentsMargins(0, 10, 0, 0)
         column.addWidget(text_label("Calibrate to the table", "heading"))
         column.addWidget(self.target_form)
         column.addWidget(calibrate)
-        self.sidebar.addWidget(self._calibrating)
         self.sidebar.addWidget(text_label("Tests", "heading"))
         self.form = self.add_form(self._with_settings)
+        self.sidebar.addWidget(self._calibrating)
 
     def show_settings(self) -> None:
         plan = self.document.plan
@@ -67,8 +70,23 @@ class DiagnosticsPanel(Panel):
 
     def content(self) -> Prompt | Sequence[Page]:
         if self.document.plan.sources:
+            if equity := self._first_like_equity():
+                self.results.picks.setdefault(titles.SUBJECT, equity)
             return panel_pages(self.document.plan)
         return self.missing("data", "models") or ()
+
+    def _first_like_equity(self) -> str:
+        """The published tables are for equity, so the pages should not open on a bond."""
+        dataset = self.document.plan.data.dataset.result
+        if dataset is None:
+            return ""
+        returns = dataset.returns
+        for name in self.document.plan.diagnostics.subjects:
+            own = returns.select([name]).values if name in returns.names else np.empty(0)
+            own = own[np.isfinite(own)]
+            if len(own) and own.var() * (returns.periods_per_year or 12) > _EQUITY_VOLATILITY**2:
+                return name
+        return ""
 
     def _with_settings(self, study: Study, settings: DiagnosticSettings) -> Study:
         """Typing starts from the table that was in force."""

@@ -1,5 +1,6 @@
 """The sentences that say how files were combined, and what that cost."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -21,6 +22,7 @@ from floorline.data.sources import DataSpec, SeriesChoice, Source
 from floorline.data.timeline import Placing, Timeline, place_rows
 from floorline.data.wording import counted, listed
 
+_NO_PRICE = re.compile(r"\b(ratio|p/e|volume|turnover|number of|shares traded)\b", re.IGNORECASE)
 # Volatilities a year. Outside them, returns are more often in the other unit than real.
 _LEAST_IN_PERCENT, _MOST_IN_DECIMALS = 0.007, 0.8
 
@@ -134,6 +136,16 @@ def unit_cautions(files: Sequence[ScreenedFile]) -> list[str]:
                     f"it holds {'decimals' if in_percent else 'percent'}."
                 )
     return cautions
+
+
+def name_cautions(series: Sequence[SeriesChoice]) -> list[str]:
+    names = [c.label for c in series if c.kind == "level" and _NO_PRICE.search(c.label)]
+    if not names:
+        return []
+    return [
+        f"Read as prices, but named as something else: {listed(names)}. Changes in such a figure "
+        "are not what an investor earns. Leave it out, or rename it if it is a price."
+    ]
 
 
 def timing_cautions(spec: DataSpec, files: Sequence[ScreenedFile], timeline: Timeline) -> list[str]:

@@ -65,7 +65,7 @@ def combine(
     notes += accounting.policy_notes(spec, files, timeline) + accounting.series_notes(series)
     notes += map(accounting.describe_loss, losses)
     cautions += accounting.flag_cautions(flags) + accounting.unit_cautions(files)
-    cautions += accounting.timing_cautions(spec, files, timeline)
+    cautions += accounting.name_cautions(series) + accounting.timing_cautions(spec, files, timeline)
     if empty := [names[at] for at in np.flatnonzero(np.isnan(returns.values).all(axis=0))]:
         cautions.append(f"There are no returns for {listed(empty)} in the date range.")
     own_days = _on_own_days(spec, files, timeline, progress.part(0.9, 1.0))

@@ -78,6 +78,7 @@ class FlagList:
                 description=description,
                 actions=actions,
                 decision=decision.action if decision else None,
+                through=str(decision.through or "") if decision else "",
                 blocking=blocking,
                 affects=tuple(each.label for each in ([choice] if choice else self.series)),
             )

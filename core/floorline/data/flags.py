@@ -48,6 +48,7 @@ class QualityFlag(Record):
     study's sources, and `row` is the row in the file. `date` is YYYY-MM-DD, or blank in undated
     data. `points` are the flagged positions in the `History` of the series.
     While a `blocking` flag has no `decision`, no model is fitted to the series it `affects`.
+    `through` is the last date that the decision covers, if it covers a run of them.
     """
 
     sort: FlagSort
@@ -61,6 +62,7 @@ class QualityFlag(Record):
     description: str
     actions: tuple[Action, ...]
     decision: Action | None = None
+    through: str = ""
     blocking: bool = False
     affects: tuple[str, ...] = ()
 

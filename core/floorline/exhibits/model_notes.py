@@ -53,12 +53,6 @@ def model_cautions(models: Iterable[ModelPlan], held: Collection[str] = ()) -> l
     return sorted(notes, key=lambda note: note.tone != "bad")
 
 
-def footnoted_cautions(models: Iterable[ModelPlan]) -> list[Note]:
-    """For a page of many models, whose cautions would push its results out of sight: only a fit
-    that did not converge stands above them."""
-    return [note if note.tone == "bad" else Note(note.text) for note in model_cautions(models)]
-
-
 def shared_notes(said: Iterable[tuple[str, str]], everyone: int) -> list[Note]:
     """From (model's name, text): each text once, naming its models unless it is true of all."""
     holders: dict[str, list[str]] = {}

@@ -5,6 +5,7 @@ from typing import Any
 
 from floorline.exhibits.model_notes import model_cautions, shared_notes
 from floorline.exhibits.parts import Note
+from floorline.exhibits.settings import likely_slips
 from floorline.study.pairings import Pairings
 
 PRECISION = Note("± is one Monte Carlo standard error. It says nothing of doubt about the model.")
@@ -23,7 +24,15 @@ def simulation_notes(
     )
     left_out = left_out_notes(pairings, fund) if model is None else ()
     held = {name for pair, _ in results for name, weight in pair.fund.weights.items() if weight}
-    return [*model_cautions(models, held), *left_out, *shared_notes(said, len(models)), PRECISION]
+    funds = {pair.fund.name: pair.fund for pair, _ in results}.values()
+    slips = (note for own in funds for note in likely_slips(own))
+    return [
+        *slips,
+        *model_cautions(models, held),
+        *left_out,
+        *shared_notes(said, len(models)),
+        PRECISION,
+    ]
 
 
 def left_out_notes(pairings: Pairings[Any], fund: str | None = None) -> Sequence[Note]:

@@ -4,6 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from floorline.exhibits.axes import percent
+from floorline.exhibits.parts import Note
 from floorline.spec import Ask, Spec
 
 _GROUPS = {
@@ -29,6 +33,7 @@ class Setting:
     field: str
     value: Any
     words: str
+    usual_from: float = 0.0
 
 
 def settings_of(spec: Spec, place: tuple[str, ...] = ()) -> Iterator[Setting]:
@@ -56,7 +61,19 @@ def settings_of(spec: Spec, place: tuple[str, ...] = ()) -> Iterator[Setting]:
                 else:
                     yield Setting((*place, f"{label}: {name}"), field, entry, _words(entry, ask))
         elif not unasked_default and not (field == "name" and place and f"“{value}”" in place[-1]):
-            yield Setting((*place, label), field, value, _words(value, ask))
+            usual_from = ask.usual_from if ask else 0.0
+            yield Setting((*place, label), field, value, _words(value, ask), usual_from)
+
+
+def likely_slips(spec: Spec) -> list[Note]:
+    """Forms ask for percent, so a rate of 0.04 that was meant as 4 % is taken without complaint."""
+    notes = []
+    for setting in (setting for setting in settings_of(spec) if setting.usual_from):
+        if 0 < (most := np.max(setting.value, initial=0)) < setting.usual_from:
+            where = " › ".join((getattr(spec, "name", ""), *filter(None, setting.place)))
+            text = f"{where}: {percent(most)} is unusually low. Was {percent(100 * most)} meant?"
+            notes.append(Note(text, "caution"))
+    return notes
 
 
 def _said(title: Any) -> str:

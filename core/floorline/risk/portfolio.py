@@ -63,6 +63,7 @@ class Holdings(Spec):
             percent=True,
             names="series",
             shown=lambda h: h.given_as == "weights",
+            after_total="before cash",
         ),
     ] = {}
     cash: Annotated[float, Ask("Cash", percent=True, shown=lambda h: h.given_as == "weights")] = 0.0

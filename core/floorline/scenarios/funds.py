@@ -23,12 +23,20 @@ class Fund(Spec):
     name: Annotated[str, Ask("Name"), Field(min_length=1)] = "Fund"
     weights: Annotated[
         dict[str, Annotated[float, Field(ge=0)]],
-        Ask("Weights", "With cash, they must sum to 100 %.", percent=True, names="series"),
+        Ask(
+            "Weights",
+            "With cash, they must sum to 100 %.",
+            percent=True,
+            names="series",
+            after_total="before cash",
+        ),
     ] = {}
     cash: Annotated[float, Ask("Cash", percent=True), Field(ge=0)] = 0.0
     cash_rate: Annotated[
         float,
-        Ask("Cash earns", "Continuously compounded.", unit="a year", percent=True),
+        Ask(
+            "Cash earns", "Continuously compounded.", unit="a year", percent=True, usual_from=0.001
+        ),
         Field(gt=-0.2, lt=0.5),
     ] = 0.0
     rebalancing: Annotated[

@@ -5,6 +5,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from floorline.data.combining import combine
 from floorline.data.dataset import Dataset, usable_returns
 from floorline.data.guessing import Guess, guess_series
@@ -21,10 +23,12 @@ from floorline.study.tasks import Task, Work, result_key
 
 class Selection(Record):
     """The complete rows of some series. Fits are keyed on `digest`, so a change to the data that
-    leaves these rows as they were puts no fit out of date."""
+    leaves these rows as they were puts no fit out of date. `longest` counts the returns of the
+    series that has most."""
 
     returns: Returns
     digest: str
+    longest: int = 0
 
 
 class Glimpse(Record):
@@ -168,5 +172,7 @@ class DataPlan:
         return combine(self.spec, tables, [guess.result for guess in self.guesses], progress)
 
     def _select(self, names: tuple[str, ...], _: Progress) -> Selection:
-        returns = usable_returns(self.dataset.require(), names)
-        return Selection(returns=returns, digest=returns.digest())
+        dataset = self.dataset.require()
+        returns = usable_returns(dataset, names)
+        longest = int(np.isfinite(dataset.returns_of(returns.names).values).sum(axis=0).max())
+        return Selection(returns=returns, digest=returns.digest(), longest=longest)

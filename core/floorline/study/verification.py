@@ -100,8 +100,9 @@ def _compare(old: Any, new: Any, field: str) -> Iterator[tuple[str, str, str, fl
 
 
 def _is_checked(stored: Record, field: str) -> bool:
-    """How long something took is measured, not computed; and an older project lacks new fields."""
-    return "seconds" not in field and field in stored.model_fields_set
+    """The time taken and the starts that agreed tell of the search, not of what it found. An older
+    project lacks new fields."""
+    return "seconds" not in field and field != "agreement" and field in stored.model_fields_set
 
 
 def _compare_numbers(old: Any, new: Any, field: str) -> Iterator[tuple[str, str, str, float]]:

@@ -30,7 +30,8 @@ class Basis(Spec):
     by term in years."""
 
     discount_rate: Annotated[
-        _Rate, Ask("Discount rate", "Continuously compounded.", "a year", percent=True)
+        _Rate,
+        Ask("Discount rate", "Continuously compounded.", "a year", percent=True, usual_from=0.001),
     ] = 0.0
     discount_curve: Annotated[
         tuple[_Rate, ...],
@@ -40,6 +41,7 @@ class Basis(Spec):
             "level between terms, and the last zero rate holds beyond the last.",
             blank="None",
             percent=True,
+            usual_from=0.001,
             advanced=True,
         ),
     ] = ()
@@ -54,7 +56,14 @@ class Basis(Spec):
         ),
     ] = ()
     lapse_rate: Annotated[
-        _Chance, Ask("Lapses", "The chance of a lapse within a year.", "a year", percent=True)
+        _Chance,
+        Ask(
+            "Lapses",
+            "The chance of a lapse within a year.",
+            "a year",
+            percent=True,
+            usual_from=0.0021,
+        ),
     ] = 0.0
     lapse_by_year: Annotated[
         tuple[_Chance, ...],
@@ -63,6 +72,7 @@ class Basis(Spec):
             "In place of the level rate: one for each policy year. The last holds thereafter.",
             blank="None",
             percent=True,
+            usual_from=0.0021,
             advanced=True,
         ),
     ] = ()

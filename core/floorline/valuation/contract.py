@@ -56,12 +56,17 @@ class Contract(Spec):
             "The least that is paid at the end (GMMB), and at each rollover.",
             "of premium",
             percent=True,
+            usual_from=0.05,
         ),
     ] = 0.0
     death_guarantee: Annotated[
         _Level,
         Ask(
-            "Death guarantee", "The least that is paid on death (GMDB).", "of premium", percent=True
+            "Death guarantee",
+            "The least that is paid on death (GMDB).",
+            "of premium",
+            percent=True,
+            usual_from=0.05,
         ),
     ] = 0.0
     withdrawal_rate: Annotated[
@@ -71,6 +76,7 @@ class Contract(Spec):
             "The share of the premium that is drawn each year, even from an empty fund (GMWB).",
             "a year",
             percent=True,
+            usual_from=0.005,
         ),
         Field(ge=0, le=1),
     ] = 0.0
@@ -98,7 +104,13 @@ class Contract(Spec):
     ] = 0.0
     fee: Annotated[
         _Rate,
-        Ask("Total fee", "Taken from the fund, continuously compounded.", "a year", percent=True),
+        Ask(
+            "Total fee",
+            "Taken from the fund, continuously compounded.",
+            "a year",
+            percent=True,
+            usual_from=0.0005,
+        ),
     ] = 0.0
     guarantee_fee: Annotated[
         _Rate,
@@ -107,6 +119,7 @@ class Contract(Spec):
             "The part of the total fee that funds the guarantee.",
             "a year",
             percent=True,
+            usual_from=0.0003,
         ),
     ] = 0.0
     rollover_years: Annotated[
@@ -131,6 +144,7 @@ class Contract(Spec):
             "a year",
             fold=_RISES,
             percent=True,
+            usual_from=0.0015,
         ),
     ] = 0.0
     ratchet_years: Annotated[

@@ -222,7 +222,7 @@ class MappingEditor(Editor):
         elif ask.percent and not ask.unit:
             try:
                 total = notation.write_number(math.fsum(self.read().values()), True, True)
-                text = f"Total {total} %"
+                text = f"Total {total} % {ask.after_total}".strip()
             except SettingError:
                 text = "Total –"
         self._total.setText(text)

@@ -5,6 +5,8 @@ from floorline.exhibits.parts import Column, Exhibit, Note, Style, Table
 from floorline.study.project_file import SUPERSEDED
 from floorline.study.verification import TOLERANCE, Verification
 
+_MOST_FROM_ROUNDING = 10
+
 
 def verification_exhibit(found: Verification) -> Exhibit:
     notes, results = [], counted(found.checked, "stored result")
@@ -23,6 +25,10 @@ def verification_exhibit(found: Verification) -> Exhibit:
     elif not found.checked:
         notes.append(Note("The project has no results to check.", "caution"))
     rows = sorted(found.differences, key=lambda difference: -difference.size)
+    caption = "Where a part holds many numbers, the one that differs most."
+    if len(rows) > (shown := len(found.material) + _MOST_FROM_ROUNDING):
+        caption += f" {counted(len(rows) - shown, 'smaller difference')} not listed."
+        rows = rows[:shown]
     table = Table(
         "Differences",
         [
@@ -32,6 +38,6 @@ def verification_exhibit(found: Verification) -> Exhibit:
             Column("Recomputed", [row.recomputed for row in rows]),
             Column("Relative size", [row.size for row in rows], Style("significant", 2)),
         ],
-        "Where a part holds many numbers, the one that differs most.",
+        caption,
     )
     return Exhibit(blocks=[table] if rows else [], notes=notes)

@@ -28,6 +28,7 @@ from floorline.exhibits.parts import (
     Rule,
     Table,
 )
+from floorline.exhibits.settings import likely_slips
 from floorline.study.blocks import BlockPlan
 from floorline.study.models import ModelPlan
 from floorline.valuation.doubts import doubts_about_model
@@ -55,7 +56,7 @@ def _picked(block: BlockPlan, picks: Picks) -> tuple[ModelPlan, BlockSummary, Bl
 def _notes(block: BlockPlan) -> list[Note]:
     spec, results = block.spec, block.results()
     models = [model for model, _ in results]
-    notes = [*model_cautions(models), *book_cautions(block)]
+    notes = [*likely_slips(spec), *model_cautions(models), *book_cautions(block)]
     if block.left_out:
         text = f"Left out, for lack of a series that the funds hold: {listed(block.left_out)}."
         notes.append(Note(text, lead=True))

@@ -88,12 +88,12 @@ def _flag_table(flags: tuple[QualityFlag, ...]) -> Table:
     return Table(
         "Flags",
         [
+            Column("Flag", [SORT_WORDS[flag.sort] for flag in flags], key="flag"),
+            Column("Date", [flag.date or None for flag in flags], key="date"),
+            Column("Decision", [_decision(flag) for flag in flags], key="decision"),
             Column("Series", [flag.series or "All in the file" for flag in flags], key="series"),
             *[Column("File", [flag.file for flag in flags], key="file")] * several_files,
             Column("Row", [flag.row for flag in flags], COUNT, "row"),
-            Column("Date", [flag.date or None for flag in flags], key="date"),
-            Column("Flag", [SORT_WORDS[flag.sort] for flag in flags], key="flag"),
-            Column("Decision", [_decision(flag) for flag in flags], key="decision"),
             Column("What was seen", [flag.description for flag in flags], key="description"),
         ],
         "In the window, click a decision to change it, or select several rows and right-click.",
@@ -108,7 +108,8 @@ def _decision(flag: QualityFlag) -> Choice:
         options[THROUGH] = "Leave out all values from here to a date…"
     if flag.decision is None:
         return Choice("Decide", "bad" if flag.blocking else "caution", "", options, flag)
-    return Choice(words[flag.decision], "good", "", {**options, "": "Undecided"}, flag)
+    said = f"Leave out to {flag.through}" if flag.through else words[flag.decision]
+    return Choice(said, "good", "", {**options, "": "Undecided"}, flag)
 
 
 def _loss_table(dataset: Dataset) -> Table:

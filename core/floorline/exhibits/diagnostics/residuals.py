@@ -10,7 +10,7 @@ from floorline.diagnostics.residual_tests import MOST_SERIES_TOGETHER, ResidualT
 from floorline.diagnostics.residuals import ResidualKind, decorrelated, residuals
 from floorline.diagnostics.series_tests import SHAPIRO_WILK_MOST_ROWS, autocorrelations
 from floorline.exhibits.axes import percent, period_word
-from floorline.exhibits.model_notes import footnoted_cautions, named
+from floorline.exhibits.model_notes import model_cautions, named
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     COUNT,
@@ -192,7 +192,7 @@ def _exhibit(
         "p-values make no allowance for the fitting, which makes them lenient."
     )
     blocks: list[Block] = [ChartGrid(charts, 3)] if charts else []
-    notes = [*map(Note, texts), *footnoted_cautions(model for model, _, _ in tested)]
+    notes = [*map(Note, texts), *model_cautions(model for model, _, _ in tested)]
     return Exhibit(blocks=[*blocks, *tables], notes=notes)
 
 

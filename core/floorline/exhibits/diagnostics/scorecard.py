@@ -25,7 +25,7 @@ from floorline.exhibits.diagnostics.tails import (
     tail_of,
     untested_notes,
 )
-from floorline.exhibits.model_notes import footnoted_cautions, named
+from floorline.exhibits.model_notes import model_cautions, named
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import Block, Column, Exhibit, Note, Table, Tone, Verdict
 from floorline.models.model import Fit
@@ -76,7 +76,7 @@ def scorecard_exhibit(plan: Plan, picks: Picks) -> Exhibit:
         sentences = [_best_fit(rows), _most_prudent(rows, years), _survivors(rows)]
         if text := " ".join(filter(None, sentences)):
             findings.append(Note(f"{table.title}: {text}" if len(groups) > 1 else text, lead=True))
-    cautions = footnoted_cautions(diagnosis.model for diagnosis in by_name.values())
+    cautions = model_cautions(diagnosis.model for diagnosis in by_name.values())
     return Exhibit(
         blocks=blocks, notes=[*findings, *notes, *untested_notes(plan, picked), *cautions]
     )
@@ -119,7 +119,7 @@ def _clustering(diagnosis: Diagnosis, significance: float) -> Verdict | None:
     tests = diagnosis.residual_tests.result if diagnosis.residual_tests else None
     together = tests.outcomes.get("hosking") if tests else None
     if alone and alone.tone == "good" and together and together.p_value[0] < significance:
-        return Verdict("Left jointly", "caution", page)
+        return Verdict("Some left jointly", "caution", page)
     return alone
 
 

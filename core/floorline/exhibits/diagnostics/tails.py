@@ -8,7 +8,7 @@ from floorline.diagnostics.factor_laws import Factor, Measured
 from floorline.diagnostics.factors import Factors
 from floorline.diagnostics.judging import Judgement, worst
 from floorline.exhibits.diagnostics.titles import SUBJECT
-from floorline.exhibits.model_notes import footnoted_cautions, shared_notes
+from floorline.exhibits.model_notes import model_cautions, shared_notes
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.parts import (
     Axis,
@@ -116,5 +116,5 @@ def tail_notes(plan: Plan, subject: str, resampled: bool = False) -> list[Note]:
         "± is one Monte Carlo standard error. A verdict is too close to call when the limit lies "
         "within the 95 % interval; more paths will settle it."
     )
-    cautions = footnoted_cautions(tail.model for tail in tails)
+    cautions = model_cautions(tail.model for tail in tails)
     return [*untested, *shared_notes(said, len(tails)), *[precision] * bool(tails), *cautions]

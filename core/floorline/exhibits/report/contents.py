@@ -109,13 +109,14 @@ def _topic_parts(topic: Topic, every_choice: bool, progress: Progress) -> Iterat
 
 
 def _said_once(parts: Sequence[Part]) -> Iterator[Part]:
-    """In the window each page repeats the notes on its method. On paper, once is enough."""
+    """In the window each page repeats its notes on method and models. On paper, once is enough."""
     said: set[Note] = set()
     for part in parts:
         if part.long:
             yield part
             continue
-        notes = [note for note in part.exhibit.notes if note.tone != "info" or note not in said]
+        repeated = {note for note in said if note.tone == "info" or note.topic}
+        notes = [note for note in part.exhibit.notes if note not in repeated]
         said.update(notes)
         yield replace(part, exhibit=replace(part.exhibit, notes=notes))
 

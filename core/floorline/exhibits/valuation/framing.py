@@ -8,6 +8,7 @@ from floorline.exhibits.axes import percent
 from floorline.exhibits.model_notes import named, shared_notes
 from floorline.exhibits.pairings import simulation_notes
 from floorline.exhibits.parts import Axis, Column, Estimate, Note, Style
+from floorline.exhibits.settings import likely_slips
 from floorline.study.pairings import Pairing, Pairings
 from floorline.study.valuations import ValuationPlan
 from floorline.valuation.measures import TailMeasures
@@ -80,9 +81,11 @@ def basis_words(valuation: ValuationPlan) -> str:
         lapses = f"lapses {rate}" + ", varying with moneyness" * basis.dynamic_lapses
     deaths = "no deaths"
     if basis.has_deaths:
-        name = SHIPPED.get(basis.mortality.table)
-        table = f"the table “{name}”" if name else "the given table"
-        share = f"{percent(basis.mortality.scale)} of " * (basis.mortality.scale != 1)
+        mortality = basis.mortality
+        file = getattr(mortality, contract.sex) if mortality.table == "files" else None
+        name = file.name if file else SHIPPED.get(mortality.table)
+        table = f"the table “{name}”" if name else "the typed table"
+        share = f"{percent(mortality.scale)} of " * (mortality.scale != 1)
         deaths = f"deaths at {share}{table} for a {contract.sex} life aged {contract.age}"
     return f"Basis: a premium of {contract.premium:,.10g}; {discount}; {lapses}; {deaths}."
 
@@ -104,6 +107,7 @@ def notes_for(valuation: ValuationPlan, fund: str | None, model: str | None = No
             f"A loss is {measure}. The CTE is the mean of the worst outcomes, zeros and gains "
             f"included. {basis_words(valuation)}"
         ),
+        *likely_slips(valuation.spec),
         *simulation_notes(valuation.pairings, fund, model),
     ]
     notes += cautions_by_model(results)

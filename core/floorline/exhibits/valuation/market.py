@@ -17,6 +17,7 @@ from floorline.exhibits.parts import (
     Table,
     Verdict,
 )
+from floorline.exhibits.settings import likely_slips
 from floorline.exhibits.valuation.framing import YEARS, basis_words, estimate, money
 from floorline.study.valuations import ValuationPlan
 from floorline.valuation.market import TRIAL_FEES, MarketValue
@@ -106,4 +107,4 @@ def _notes(valuation: ValuationPlan, found: MarketValue, passed: bool) -> list[N
         "another seed.": not passed,
     }
     cautions = [*found.cautions, *(text for text, applies in doubts.items() if applies)]
-    return notes + [Note(text, "caution") for text in cautions]
+    return [*notes, *likely_slips(spec), *(Note(text, "caution") for text in cautions)]

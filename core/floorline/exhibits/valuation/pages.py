@@ -1,5 +1,6 @@
 """Which pages a valuation has. Those of a further analysis appear once it is asked for."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -48,10 +49,15 @@ def window_pages(valuation: ValuationPlan) -> list[Page]:
     return pages
 
 
-def _pickers(pairings: Pairings[Any]) -> list[Picker]:
+def _pickers(valuation: ValuationPlan, pairings: Pairings[Any]) -> list[Picker]:
+    """A page opens on the model that heads the first fund's CTE."""
     pairs = [pair for pair, _ in pairings.results()]
     funds = [fund.name for fund in pairings.funds if any(pair.fund is fund for pair in pairs)]
-    return [Picker("Fund", funds), Picker("Model", [*dict.fromkeys(p.model.name for p in pairs)])]
+    models = [*dict.fromkeys(pair.model.name for pair in pairs)]
+    valued = valuation.pairings.results(funds[0]) if funds else []
+    ctes = {pair.model.name: result.chosen.cte[valuation.place] for pair, result in valued}
+    highest = max(range(len(models)), key=lambda at: ctes.get(models[at], -math.inf), default=0)
+    return [Picker("Fund", funds), Picker("Model", models, highest)]
 
 
 def _by_fund(
@@ -60,7 +66,7 @@ def _by_fund(
     pairings: Pairings[Any],
     build: Callable[[ValuationPlan, str], Exhibit],
 ) -> Page:
-    fund = _pickers(pairings)[0]
+    fund = _pickers(valuation, pairings)[0]
     return Page(title, pairings.tasks(), lambda picks: build(valuation, picks["Fund"]), [fund])
 
 
@@ -80,7 +86,7 @@ def _by_pair(
             return Exhibit(notes=[Note(text, lead=True)])
         return build(valuation, found[0][0], *(picks[picker.label] for picker in more))
 
-    return Page(title, pairings.tasks(), chosen, [*_pickers(pairings), *more])
+    return Page(title, pairings.tasks(), chosen, [*_pickers(valuation, pairings), *more])
 
 
 def _trace_page(valuation: ValuationPlan) -> Page:

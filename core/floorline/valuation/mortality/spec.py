@@ -71,6 +71,7 @@ class Mortality(Spec):
             "Share of the table",
             "Multiplies every rate. No rate passes 1, and a closing rate of 1 stays.",
             percent=True,
+            usual_from=0.05,
             shown=lambda mortality: mortality.table != "none",
         ),
     ] = 1.0
