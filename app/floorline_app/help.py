@@ -6,6 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import QColor, QImageReader, QTextCursor, QTextTable
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
 
+from floorline import __version__
 from floorline_app.theme import colour, set_role, shades
 from floorline_resources.manual import FOLDER, about, pages
 
@@ -39,7 +40,8 @@ class HelpWindow(QDialog):
     def show_page(self, name: str) -> None:
         with QSignalBlocker(self.contents):
             self.contents.setCurrentRow(list(self._pages).index(name))
-        source = about() if name == "about" else (FOLDER / f"{name}.md").read_text(encoding="utf-8")
+        page = FOLDER / f"{name}.md"
+        source = about(__version__) if name == "about" else page.read_text(encoding="utf-8")
         self.text.setMarkdown(source)
         self._restyle()
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
@@ -73,6 +75,7 @@ class HelpWindow(QDialog):
                 spacing.setBottomMargin(6)
             if spacing.nonBreakableLines():
                 spacing.setBackground(QColor(shades().window))
+                spacing.setNonBreakableLines(False)
             cursor.setBlockFormat(spacing)
             for run in block.textFormats():
                 cursor.setPosition(block.position() + run.start)

@@ -23,6 +23,7 @@ from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.pdf.document import report_pdf
 from floorline_app.widgets.form import SpecForm
+from floorline_app.widgets.labels import text_label
 from floorline_app.widgets.notice import Notice
 from floorline_app.widgets.questions import choose_target
 
@@ -46,6 +47,8 @@ class ReportDialog(QDialog):
         self.form.edited.connect(self._edited)
         self._bar = QProgressBar(maximum=0, textVisible=False)
         row = QHBoxLayout()
+        row.addWidget(text_label("Save as"), 1)
+        row.addSpacing(60)
         self.buttons = {suffix: QPushButton(f"{kind}…") for suffix, kind in _KINDS.items()}
         for suffix, button in self.buttons.items():
             button.setAutoDefault(False)
@@ -58,7 +61,6 @@ class ReportDialog(QDialog):
         for widget in (self.form, self.notice, self._bar):
             column.addWidget(widget)
         column.addLayout(row)
-        self.setMinimumWidth(440)
         self._writer.busy_changed.connect(self._refresh)
         self.finished.connect(self._writer.cancel)
         document.changed.connect(self._refresh)

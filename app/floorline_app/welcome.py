@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from floorline_app import preferences
 from floorline_app.theme import set_role
@@ -16,7 +16,7 @@ _COLUMN_WIDTH = 400
 _MOST_RECENT_SHOWN = 4
 
 
-class Welcome(QWidget):
+class Welcome(QScrollArea):
     new_wanted = Signal()
     open_wanted = Signal()
     recent_wanted = Signal(Path)
@@ -68,10 +68,15 @@ class Welcome(QWidget):
         page.addSpacing(24)
         page.addLayout(columns)
         page.addStretch(2)
-        centred = QHBoxLayout(self)
+        content = QWidget()
+        centred = QHBoxLayout(content)
         centred.addStretch()
         centred.addLayout(page)
         centred.addStretch()
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidgetResizable(True)
+        self.setWidget(content)
 
 
 def _short(folder: Path) -> str:

@@ -47,7 +47,8 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self.setWindowTitle("Floorline[*]")
         self.setAcceptDrops(True)
-        self.setMinimumSize(1000, 560)
+        # It fits a 1920 x 1080 screen at 200 %.
+        self.setMinimumSize(900, 440)
         if not self.restoreGeometry(preferences.layout("window")):
             room = self.screen().availableGeometry()
             self.resize(min(1440, room.width()), min(900, room.height()))

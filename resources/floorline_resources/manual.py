@@ -1,7 +1,6 @@
 """The manual's pages, the icon, and the text of the About box."""
 
 import re
-from importlib import metadata
 from pathlib import Path
 
 _HERE = Path(__file__).parent
@@ -17,9 +16,9 @@ def pages() -> dict[str, str]:
     return {name: title for title, name in links}
 
 
-def about() -> str:
+def about(version: str) -> str:
     """As Markdown."""
     credits = sorted(_HERE.glob("*/CREDITS.md"))
     texts = [re.sub("(?m)^#", "##", path.read_text(encoding="utf-8")) for path in credits]
     notice = (_HERE / "about.md").read_text(encoding="utf-8")
-    return "\n\n".join([notice.replace("{version}", metadata.version("floorline")), *texts])
+    return "\n\n".join([notice.replace("{version}", version), *texts])

@@ -37,7 +37,7 @@ def test_links_lead_somewhere_and_toml_parses(page):
 def test_the_index_lists_every_page_and_each_panel_has_one():
     assert {*pages(), "index"} == {page.stem for page in FOLDER.glob("*.md")}
     assert {panel.help_page for panel in PANELS} <= set(pages())
-    assert "Fama" in about()
+    assert "Fama" in about("1.0")
 
 
 def test_every_example_and_family_is_described():

@@ -76,6 +76,7 @@ QListView[role="navigation"] { background: $navigation; border: none; border-rad
     padding: 8px 0; }
 QListView[role="contents"] { background: $navigation; border: none; border-radius: 0;
     padding: 8px; }
+QListView[role="contents"]::item { padding: 3px 6px; }
 QListView[role="navigation"]::item { padding: 8px 10px; border-left: 3px solid transparent; }
 QListView[role="navigation"]::item:selected { border-left-color: $accent; }
 QTableView { background: $surface; alternate-background-color: $stripe; border: none;

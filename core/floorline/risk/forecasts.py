@@ -115,7 +115,8 @@ class Forecasts(Record):
         made = np.isfinite(self.var[:, 0])
         if untested := int(np.count_nonzero(made & np.isnan(self.profit))):
             found.append(
-                f"Not tested: {counted(untested, 'forecast')} for which a holding has no return."
+                f"Not tested: {counted(untested, 'forecast')} for which a holding has no return. "
+                "If those are holidays, measure returns across them (Missing days, in Data)."
             )
         if self.latest and self.latest.last_seen:
             found.append(

@@ -147,9 +147,10 @@ def other_versions(plan: Plan) -> str:
     versions = [plan.store.computed_by[key] for key in keys & plan.store.computed_by.keys()]
     if not versions:
         return ""
+    share = f"{len(versions):,} of the {len(keys):,}" if len(versions) < len(keys) else "these"
     return (
-        f"Floorline {' or '.join(sorted(set(versions)))} computed {len(versions):,} of the "
-        f"{len(keys):,} results. Verify the project to see whether this version gives the same."
+        f"Floorline {' or '.join(sorted(set(versions)))} computed {share} results. Verify the "
+        "project to see whether this version gives the same."
     )
 
 

@@ -29,6 +29,11 @@ _MOST_ENTRIES = 12
 _GAP = 4
 
 
+def _rows_shown(count: int) -> float:
+    """Half a row shows that there are more."""
+    return count if count <= _MOST_ENTRIES else _MOST_ROWS + 0.5
+
+
 def _with_missing(editor: Editor) -> dict[str, str]:
     """The words for each name on offer, after any that is chosen but no longer exists."""
     words = editor.field.ask.choices if editor.field.container is tuple else None
@@ -83,7 +88,7 @@ class CheckListEditor(Editor):
         chosen = set(self.value or ())
         self._tick(chosen or set(self.names if self._blank_is_all else ()))
         height = max(self._list.sizeHintForRow(0), 20)
-        self._list.setFixedHeight(height * min(max(len(rows), 1), _MOST_ROWS) + 4)
+        self._list.setFixedHeight(round(height * _rows_shown(max(len(rows), 1))) + 4)
         count = f"{len(chosen)} of {len(rows)}"
         self._summary.setText(count if chosen else self.field.ask.blank or count)
 
@@ -212,8 +217,7 @@ class MappingEditor(Editor):
             entry.ensurePolished()
         # A long list scrolls by itself, so that its total and the rows below stay in sight.
         pitch = _GAP + max((entry.sizeHint().height() for entry in self.inputs.values()), default=0)
-        shown = len(names) if len(names) <= _MOST_ENTRIES else _MOST_ROWS + 0.5
-        self._scroller.setFixedHeight(max(round(shown * pitch) - _GAP, 0))
+        self._scroller.setFixedHeight(max(round(_rows_shown(len(names)) * pitch) - _GAP, 0))
 
     def _show_total(self) -> None:
         ask, text = self.field.ask, ""

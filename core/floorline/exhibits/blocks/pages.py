@@ -1,5 +1,7 @@
 """Which pages a block has. Those of its valuation appear once there is a model to value it."""
 
+import numpy as np
+
 from floorline.exhibits.axes import percent
 from floorline.exhibits.blocks import results
 from floorline.exhibits.blocks.policies import columns_exhibit, policies_exhibit
@@ -12,10 +14,10 @@ def block_pages(plan: Plan, index: int) -> list[Page]:
     block, funds = plan.blocks[index], plan.study.names("funds")
     needs = list(block.valuations.values())
     levels = [percent(level) for level in block.spec.levels]
-    pickers = [
-        Picker("Model", [model.name for model, _ in block.results()]),
-        Picker("Level", levels, leading_place(block.spec.levels)),
-    ]
+    place = leading_place(block.spec.levels)
+    ctes = {model.name: result.tails[place].cte[0] for model, result in block.results()}
+    highest = int(np.argmax([*ctes.values()])) if ctes else 0
+    pickers = [Picker("Model", list(ctes), highest), Picker("Level", levels, place)]
     valued = [
         Page("Tail", needs, lambda _: results.tail_exhibit(block)),
         Page(

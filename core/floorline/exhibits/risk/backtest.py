@@ -97,7 +97,7 @@ def ranking_table(view: View) -> Table:
             Column("Exceptions", [t.exceptions for t in tests], COUNT, "exceptions"),
             Column("Expected", [t.expected for t in tests], Style("fixed", 1), "expected"),
             Column(
-                "Loss, bp",
+                "Quantile loss, bp",
                 [BASIS_POINTS * t.quantile_loss for t in tests],
                 NUMBER,
                 "quantile_loss_bp",

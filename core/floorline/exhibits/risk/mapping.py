@@ -26,7 +26,7 @@ from floorline.exhibits.parts import (
     Table,
     Verdict,
 )
-from floorline.exhibits.risk.view import data_caution
+from floorline.exhibits.risk.view import data_cautions
 from floorline.risk.components import GROUP_WORDS
 from floorline.risk.mapping import Factors, Mapped
 from floorline.risk.portfolio import WHOLE
@@ -137,7 +137,7 @@ def _notes(plan: MappingPlan, mapped: Mapped) -> list[Note]:
             "return. Give its cash a rate in Scenarios."
         )
         notes.append(Note(text))
-    return [*notes, *data_caution(plan, *mapped.cautions)]
+    return [*notes, *data_cautions(plan, *mapped.cautions)]
 
 
 def components_exhibit(plan: MappingPlan) -> Exhibit:

@@ -8,7 +8,7 @@ from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
 from floorline.exhibits.axes import period_word
 from floorline.exhibits.parts import PERCENT, Block, Column, Exhibit, Note, Table
-from floorline.exhibits.risk.view import View, data_caution
+from floorline.exhibits.risk.view import View, data_cautions
 from floorline.risk.book import held_returns
 from floorline.risk.portfolio import WHOLE
 from floorline.risk.stress import Moves, moves_under, worst_periods
@@ -29,7 +29,7 @@ def stress_exhibit(plan: PortfolioPlan, part: str, detailed: bool = True) -> Exh
     # The book passes over periods in which no holding has a return. Here they count as lacking.
     held = held_returns(dataset, plan.book.require().parts[WHOLE].returns.names).select(names)
     found: list[tuple[str, Moves]] = []
-    notes = data_caution(plan)
+    notes = data_cautions(plan)
     for stress in plan.spec.stresses:
         about = f"{view.subject}, stress “{stress.name}”"
         try:
@@ -100,4 +100,6 @@ def _worst(view: View, held: Returns, amounts: Floats, value: float) -> Table:
             Column("Of the value", [-profit / value for _, _, profit, _ in rows], PERCENT),
             Column("Lacking returns", [lacking for _, _, _, lacking in rows], PERCENT),
         ],
+        "Lacking returns is the share of the holdings that miss a move in the period."
+        * any(lacking for _, _, _, lacking in rows),
     )

@@ -38,7 +38,10 @@ def part_pickers(plan: BacktestPlan) -> list[Picker]:
 
 
 def method_picker(plan: BacktestPlan) -> Picker:
-    return Picker(METHOD, list(dict.fromkeys(trial.name for trial, _ in plan.results(None))))
+    """It opens on the method that heads the VaR page."""
+    names = list(dict.fromkeys(trial.name for trial, _ in plan.results(None)))
+    ranked = View(plan, WHOLE, leading_place(plan)).ranked
+    return Picker(METHOD, names, names.index(ranked[0][0].name) if ranked else 0)
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ class View:
             texts += filter(None, [" ".join(result.forecasts.data_cautions(settings.window))])
             texts += [f"{trial.name}: {text}" for text in result.forecasts.fit_cautions()]
         own = [f"{self.subject}. {text}" for text in dict.fromkeys(texts)]
-        return [*data_caution(self.plan), *(Note(text, "caution") for text in own)]
+        return [*data_cautions(self.plan), *(Note(text, "caution") for text in own)]
 
     def basis(self) -> list[Note]:
         settings, book = self.plan.settings, self.plan.book.require()
@@ -127,10 +130,9 @@ class View:
         return notes
 
 
-def data_caution(plan: BacktestPlan, *more: str) -> list[Note]:
-    """All the doubts about the series in one note, or they would crowd out the results."""
-    text = " ".join((*plan.book.require().cautions, *_common_periods(plan), *more))
-    return [Note(f"{plan.name}. {text}", "caution")] if text else []
+def data_cautions(plan: BacktestPlan, *more: str) -> list[Note]:
+    texts = (*plan.book.require().cautions, *_common_periods(plan), *more)
+    return [Note(f"{plan.name}. {text}", "caution", topic="the data") for text in texts]
 
 
 def _common_periods(plan: BacktestPlan) -> list[str]:

@@ -11,7 +11,9 @@ from floorline.exhibits.parts import (
     Column,
     Exhibit,
     Figure,
+    Layer,
     Line,
+    Rule,
     Style,
     Table,
 )
@@ -26,7 +28,9 @@ from floorline.exhibits.valuation.framing import (
     outcome_word,
     var_at,
 )
+from floorline.study.pairings import Pairing
 from floorline.study.valuations import ValuationPlan
+from floorline.valuation.summary import LossSummary
 
 LEVEL_AXIS = Axis("Level", ONE_DECIMAL_PERCENT)
 
@@ -43,9 +47,13 @@ _APPROXIMATIONS = {
 }
 
 
+def _highest(valuation: ValuationPlan, fund: str) -> tuple[Pairing[LossSummary], LossSummary]:
+    return max(valuation.pairings.results(fund), key=lambda r: r[1].chosen.cte[valuation.place])
+
+
 def cte_exhibit(valuation: ValuationPlan, fund: str) -> Exhibit:
     results, style, place = valuation.pairings.results(fund), money(valuation), valuation.place
-    pair, highest = max(results, key=lambda found: found[1].chosen.cte[place])
+    pair, highest = _highest(valuation, fund)
     source = pair.model.name + (f", highest of {len(results)} models" * (len(results) > 1))
     level, chance = percent(valuation.level), f"Chance of a {outcome_word(valuation)}"
     figures = [
@@ -131,11 +139,17 @@ def distribution_exhibit(valuation: ValuationPlan, fund: str) -> Exhibit:
     if any(histogram.edges[0] < 0 for _, histogram in drawn):
         caption = "Below zero, fees exceed claims. The best 1 % of paths are left off."
     caption += " The worst 0.1 % of paths are left off."
+    layers: list[Layer] = [
+        Line(p.model.name, h.centres, h.density, p.model.colour) for p, h in drawn
+    ]
+    pair, highest = _highest(valuation, fund)
+    if (var := float(highest.chosen.var[valuation.place])) > 0:
+        layers.append(Rule(f"VaR {percent(valuation.level)}, {pair.model.name}", "x", var))
     chart = Chart(
         f"Distribution of the loss: {fund}",
         money_axis(valuation, "Loss"),
         Axis("Density", Style("significant", 3)),
-        [Line(p.model.name, h.centres, h.density, p.model.colour) for p, h in drawn],
+        layers,
         caption,
     )
     given = [estimate(r.mean_positive) if r.mean_positive else None for _, r in results]
