@@ -73,7 +73,14 @@ def test(arguments: "list[str]") -> int:
     beside = ROOT.parent / "shared" / "data"
     if beside.is_dir():
         variables.setdefault("FLOORLINE_REFERENCE_DATA", str(beside))
-    options = arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    # In their own order the window's long tests start first, and no worker is left idle at the end.
+    spread = [
+        "--numprocesses=auto",
+        "--maxprocesses=4",
+        "--dist=loadfile",
+        "--no-loadscope-reorder",
+    ]
+    options = arguments or spread
     return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT, env=variables)
 
 

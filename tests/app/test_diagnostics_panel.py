@@ -9,6 +9,7 @@ def panel(person, monthly_csv):
     person.import_file(monthly_csv)
     person.add_model("lognormal")
     panel = person.go_to("Diagnostics")
+    person.enter("bootstrap.resamples", "1000")
     person.run()
     return panel
 

@@ -8,6 +8,7 @@ import pytest
 import floorline as fl
 from floorline.cli.commands import main
 from floorline.study.running import Run
+from tests.app.person import PATIENCE
 
 WEIGHTS = {"US market": 0.6, "Aaa bonds (derived)": 0.35}
 
@@ -20,6 +21,8 @@ def build_a_valuation(person, file):
     for name in ("lognormal", "rsln2"):
         person.add_model(name)
 
+    person.go_to("Diagnostics")
+    person.enter("bootstrap.resamples", "1000")
     scenarios = person.go_to("Scenarios")
     person.click("Add a fund")
     person.enter("weights.US market", "60")
@@ -127,10 +130,13 @@ def test_one_models_failure_shows_on_it_and_spares_the_rest(person, monthly_csv)
 
 
 def test_one_click_runs_the_example(person):
+    """As far as its first answers. The launcher's test runs it to the end."""
     person.click("Segregated funds")
-    person.wait()
+    person.qtbot.waitUntil(
+        lambda: person.panel.results.current_exhibit is not None, timeout=PATIENCE
+    )
     assert person.panel.title == "Valuation"
-    table = person.table("Model risk", 1)
-    assert len(table["CTE"]) == 25
-    assert all(cte.value >= var.value for cte, var in zip(table["CTE"], table["VaR"], strict=True))
-    assert person.window.status.words.text() == "All results are up to date"
+    person.press("Shift+F5")
+    cte, var, _ = person.look_at("CTE").figures
+    assert 100 > cte.value.value > var.value.value > 0
+    assert person.window.status.words.text().startswith("Out of date")

@@ -8,7 +8,7 @@ import pypdf
 import pytest
 
 from floorline.exhibits.parts import COUNT, DATE, PERCENT, Column, Exhibit, Table
-from floorline.exhibits.report.contents import Part, Report, Section, make_report
+from floorline.exhibits.report.contents import Part, Report, Section, for_reading, make_report
 from floorline.exhibits.report.web_page import report_html
 from floorline.exhibits.report.workbook import report_workbook
 from floorline.progress import Progress
@@ -99,6 +99,12 @@ def test_the_pdf_is_numbered_and_its_contents_point_to_the_sections(plan, cte, q
     for section in report.sections:
         number = int(pages[0].split(f"{section.title} ")[1].split()[0])
         assert pages[number - 1].startswith(section.title)
+
+
+def test_a_run_of_figures_too_long_for_paper_keeps_its_last_row():
+    table = for_reading(Table("Trace", [Column("Month", np.arange(121), COUNT)]))
+    assert list(table.columns[0].cells) == [*range(24), "…", *range(109, 121)]
+    assert table.caption == "The workbook has 85 rows more."
 
 
 def test_a_long_wide_table_loses_no_cell_between_pages(qapp):

@@ -10,6 +10,9 @@ model = "lognormal"
 [[models]]
 model = "garch-t"
 series = ["US market"]
+[diagnostics]
+bootstrap = {{ years = [1], oversampling_years = 2, resamples = 1000 }}
+simulation = {{ paths = 2000 }}
 [[funds]]
 name = "Equity"
 weights = {{ "US market" = 1 }}

@@ -57,7 +57,7 @@ def test_a_sound_block_has_no_caution(tmp_path):
         ("10000", "100", "maturity guarantee is 0.011 times its fund"),
         ("fee = 0.02", "fee = 0.0002", "Total fee: 0.02 % is unusually low. Was 2 % meant?"),
         ("basis = {", "basis = { discount_rate = 0.0004,", "Discount rate: 0.04 %"),
-        ("basis = {", "basis = { lapse_by_year = [0.001, 0.0005],", "Was 10 % meant?"),
+        ("basis = {", "basis = { discount_curve = [0.0003, 0.0005],", "Was 5 % meant?"),
         ("Years left", "Term left", "“Term left” is taken to be in years"),
     ],
 )

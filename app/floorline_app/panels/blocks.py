@@ -7,7 +7,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from floorline.data.wording import free_name, listed
 from floorline.exhibits.blocks import block_pages
 from floorline.exhibits.pages import Page
 from floorline.study.blocks import BlockPlan, InForceBlock
@@ -15,6 +14,7 @@ from floorline.study.study import Study
 from floorline.study.tasks import overall_status
 from floorline.valuation.contract import PRESETS
 from floorline.valuation.inforce.spec import Product, product_key
+from floorline.wording import free_name, listed
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.items import ItemList, Row

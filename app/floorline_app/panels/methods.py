@@ -7,13 +7,13 @@ from typing import Any
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from floorline.data.wording import free_name
 from floorline.models.registry import FAMILIES
 from floorline.risk.methods import REPLAYS, Method, method_spec
 from floorline.risk.settings import BacktestSettings
 from floorline.study.risk import BacktestPlan, MethodEntry
 from floorline.study.study import Study
 from floorline.study.tasks import overall_status
+from floorline.wording import free_name
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.items import ItemList, Row

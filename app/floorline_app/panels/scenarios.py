@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QPushButton
 
-from floorline.data.wording import counted, listed
 from floorline.errors import SettingError
 from floorline.exhibits.pages import Page
 from floorline.exhibits.scenarios import scenario_pages
@@ -13,6 +12,7 @@ from floorline.study.renaming import with_fund_pinned
 from floorline.study.scenario_sets import ScenarioSet
 from floorline.study.study import Study
 from floorline.study.tasks import overall_status
+from floorline.wording import counted, listed
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.panels.items import ItemList, Row

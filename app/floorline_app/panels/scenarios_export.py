@@ -6,10 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from floorline.blas import single_threaded_blas
-from floorline.data.wording import listed
 from floorline.progress import Progress
 from floorline.study.running import failure_from
 from floorline.study.scenarios import ScenarioExport, export_scenarios
+from floorline.wording import listed
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
 from floorline_app.widgets.form import SpecForm

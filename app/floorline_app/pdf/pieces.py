@@ -80,6 +80,14 @@ def paragraph(pen: Pen, text: str, look: Type, above: float = 4, keep: bool = Fa
     return Piece(above + height + 2, draw, keep)
 
 
+def stacked(upper: Piece, lower: Piece) -> Piece:
+    def draw(top: float) -> None:
+        upper.draw(top)
+        lower.draw(top + upper.height)
+
+    return Piece(upper.height + lower.height, draw)
+
+
 def notice(pen: Pen, note: Note) -> Piece:
     height = pen.size(note.text, BODY, pen.width - 10)[1]
 

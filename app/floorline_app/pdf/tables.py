@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 
 from floorline.exhibits.parts import Column, Table, Verdict
 from floorline.exhibits.writing import column_writer, is_numeric
-from floorline_app.pdf.pieces import LABEL, SMALL, Pen, Piece, Type, paragraph
+from floorline_app.pdf.pieces import LABEL, SMALL, Pen, Piece, Type, paragraph, stacked
 
 _CELL = Type(10)
 _GAP = 12
@@ -25,6 +25,7 @@ def table_rows(pen: Pen, table: Table) -> Iterator[Piece]:
         titles = [(column.title, SMALL) for column in columns]
         heading = replace(_row(pen, columns, widths, titles, None), keep_with_next=True)
         yield heading
+        heading = stacked(paragraph(pen, f"{table.title}, continued", LABEL, above=0), heading)
         for row in range(table.row_count):
             cells = [(texts[place][row], _look(table.columns[place], row)) for place in places]
             # A short table stays whole, and a long one leaves no row alone.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from floorline.data.wording import counted
 from floorline.exhibits.parts import Note
+from floorline.wording import counted
 from floorline_app.widgets.notice import Notice
 
 _MOST_UNFOLDED, _MOST_ON_A_TOPIC = 4, 2

@@ -8,11 +8,10 @@ from floorline.blas import single_threaded_blas
 from floorline.cli.terminal import print_table, progress_bars, say
 from floorline.errors import FloorlineError
 from floorline.exhibits.catalogue import exported_exhibits, tables_of
-from floorline.exhibits.report.contents import make_report
+from floorline.exhibits.report.contents import Report, make_report
 from floorline.exhibits.report.files import RENDERERS, Renderer, write_report
 from floorline.exhibits.results_json import results_document
 from floorline.progress import Progress
-from floorline.study.plan import Plan
 from floorline.study.project_file import SUFFIX, SUPERSEDED, other_versions, save_project
 from floorline.study.running import Run
 from floorline.study.scenarios import export_scenarios
@@ -38,7 +37,8 @@ def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progre
         for table in tables_of(exhibits):
             if table.headline:
                 print_table(table)
-        written = [project, results, *_write_reports(plan, source.stem, folder, pdf, progress)]
+        report = make_report(plan, source.stem, progress, exhibits)
+        written = [project, results, *_write_reports(report, folder, pdf, progress)]
         if (export := study.scenarios.export) and export.with_run:
             written += export_scenarios(
                 export, plan.sources, study.funds, folder / "scenarios", progress
@@ -52,9 +52,8 @@ def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progre
 
 
 def _write_reports(
-    plan: Plan, name: str, folder: Path, pdf: Renderer | None, progress: Progress
+    report: Report, folder: Path, pdf: Renderer | None, progress: Progress
 ) -> list[Path]:
-    report = make_report(plan, name, progress)
     written = [folder / f"report{suffix}" for suffix in RENDERERS]
     for path in written:
         write_report(path, report, RENDERERS[path.suffix], progress)

@@ -20,7 +20,7 @@ from floorline.data.periods import (
 from floorline.data.screening import ScreenedFile
 from floorline.data.sources import DataSpec, SeriesChoice, Source
 from floorline.data.timeline import Placing, Timeline, place_rows
-from floorline.data.wording import counted, listed
+from floorline.wording import counted, listed
 
 _NO_PRICE = re.compile(r"\b(ratio|p/e|volume|turnover|number of|shares traded)\b", re.IGNORECASE)
 # Volatilities a year. Outside them, returns are more often in the other unit than real.

@@ -6,8 +6,8 @@ from floorline.arrays import Floats
 from floorline.data.kinds import looks_like_factors, looks_like_prices
 from floorline.data.periods import follows_gap
 from floorline.data.returns import Returns
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
+from floorline.wording import counted, listed
 
 # The share of a series' variance that the series before it leave unexplained.
 _EXACTLY_COLLINEAR = 1e-10

@@ -18,9 +18,9 @@ from floorline.data.returns import Returns
 from floorline.data.screening import ScreenedFile, screen
 from floorline.data.sources import DataSpec, SeriesChoice
 from floorline.data.timeline import Timeline, daily_timeline, lay_timeline, place_rows
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Progress
+from floorline.wording import listed
 
 
 def combine(

@@ -7,8 +7,8 @@ import numpy as np
 from floorline.arrays import Floats
 from floorline.data.alignment import Cause, Causes
 from floorline.data.sources import SeriesChoice
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
+from floorline.wording import listed
 
 
 def check_exchange_rates(series: Sequence[SeriesChoice]) -> None:

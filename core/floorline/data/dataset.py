@@ -9,9 +9,9 @@ from floorline.arrays import Dates, Floats
 from floorline.data.flags import ACTION_WORDS, QualityFlag
 from floorline.data.returns import Returns
 from floorline.data.sources import SeriesChoice
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
 from floorline.record import Record
+from floorline.wording import counted, listed
 
 
 class Loss(Record):

@@ -19,9 +19,9 @@ from floorline.data.kinds import (
 from floorline.data.periods import infer_periods_per_year
 from floorline.data.reading import CleanTable
 from floorline.data.sources import SeriesChoice, Source
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.record import Record
+from floorline.wording import listed
 
 
 def _words(pattern: str) -> re.Pattern[str]:

@@ -27,8 +27,8 @@ from floorline.data.periods import (
 )
 from floorline.data.reading import CleanTable
 from floorline.data.sources import SeriesChoice, Source
-from floorline.data.wording import counted
 from floorline.progress import Progress
+from floorline.wording import counted
 
 # In one series a worldwide crash can look just like a bad value, so falls then are not doubted.
 _CRASH_MONTHS = ("1929-10", "1940-05", "1987-10", "1998-08", "2001-09", "2008-10", "2020-03")

@@ -20,8 +20,8 @@ from floorline.data.periods import (
 )
 from floorline.data.screening import ScreenedFile
 from floorline.data.sources import DataSpec
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError, SettingError
+from floorline.wording import listed
 
 DAY_BY_DAY = (None, 252, 365)
 

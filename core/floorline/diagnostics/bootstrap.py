@@ -10,7 +10,6 @@ from scipy.special import logsumexp
 
 from floorline.arrays import Floats, Ints
 from floorline.data.returns import Returns
-from floorline.data.wording import counted
 from floorline.diagnostics.factor_laws import Factor, Measured, SampledLaw
 from floorline.diagnostics.judging import REACH, Judgement, judge
 from floorline.diagnostics.series_tests import autocorrelations
@@ -21,6 +20,7 @@ from floorline.scenarios.funds import Fund
 from floorline.scenarios.monthly import month_ends
 from floorline.scenarios.sampling import quantile, quantile_error
 from floorline.spec import Ask, Spec, ascending_set
+from floorline.wording import counted
 
 LEFT_TAIL, RIGHT_TAIL = (0.025, 0.05, 0.1), (0.9, 0.95, 0.975)
 # With four to eight factors, these are as far into the tails as the data reach.

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable
 
-from floorline.data.wording import counted
 from floorline.exhibits.parts import Named, Note, Tone, Verdict
 from floorline.models.model import Fit
 from floorline.study.models import ModelPlan
+from floorline.wording import counted
 
 MODELS = "the models"
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorline.arrays import Floats
-from floorline.data.wording import counted
 from floorline.exhibits.axes import period_word
 from floorline.exhibits.copulas import copula_pages
 from floorline.exhibits.model_notes import model_cautions
@@ -37,6 +36,7 @@ from floorline.models.contract import Finding
 from floorline.models.model import Fit, Model
 from floorline.study.models import ModelPlan
 from floorline.study.plan import Plan
+from floorline.wording import counted
 
 _ERROR = Style("significant", 3)
 _FINE_PERCENT = Style("percent", 3)

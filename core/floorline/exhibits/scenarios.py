@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from floorline.data.wording import counted
 from floorline.exhibits.axes import percent
 from floorline.exhibits.model_notes import named
 from floorline.exhibits.pages import Page, Picker, Picks
@@ -29,6 +28,7 @@ from floorline.exhibits.parts import (
 from floorline.scenarios.accumulation import Accumulation, Horizon
 from floorline.study.pairings import Pairing, Pairings
 from floorline.study.plan import Plan
+from floorline.wording import counted
 
 Results = Sequence[tuple[Pairing[Accumulation], Accumulation]]
 

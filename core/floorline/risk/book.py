@@ -11,7 +11,6 @@ from floorline.arrays import Floats
 from floorline.data.dataset import Dataset
 from floorline.data.imported import Fetch
 from floorline.data.returns import Returns
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
 from floorline.record import Record
@@ -19,6 +18,7 @@ from floorline.risk.dated_amounts import dated_amounts
 from floorline.risk.holdings_file import folded, read_statements
 from floorline.risk.portfolio import WHOLE, Holdings, SubPortfolios
 from floorline.risk.positions import Positions
+from floorline.wording import counted, listed
 
 _REST = "Other holdings"
 # A net value below this share of the gross is no base for percentages.

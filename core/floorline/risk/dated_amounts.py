@@ -10,10 +10,10 @@ from floorline.data.dataset import Dataset
 from floorline.data.periods import period_ends, period_numbers
 from floorline.data.returns import Returns
 from floorline.data.timeline import DAY_BY_DAY
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.risk.holdings_file import Statements
 from floorline.risk.portfolio import Holdings
+from floorline.wording import listed
 
 _WEIGHTS_IN_FILE_SLACK = 0.005
 _WEEKEND = 3

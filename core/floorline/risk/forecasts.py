@@ -3,8 +3,8 @@
 import numpy as np
 
 from floorline.arrays import Dates, Flags, Floats, Ints
-from floorline.data.wording import counted, listed
 from floorline.record import Record
+from floorline.wording import counted, listed
 
 # How each forecast came by its parameters.
 FITTED, KEPT, CARRIED, UNCONVERGED, NO_FORECAST, NOTHING_HELD = range(6)

@@ -10,9 +10,9 @@ from floorline.data.reading import Column, ReadOptions, TextTable, read_columns
 from floorline.data.reading.column import as_seen
 from floorline.data.reading.shapes import DATE, EMPTY, NUMBER, TEXT
 from floorline.data.records import heading_key
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
+from floorline.wording import listed
 
 Measure = Literal["amounts", "weights", "units"]
 _Line = tuple[str, str]

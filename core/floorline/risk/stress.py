@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 
 from floorline.arrays import Floats, Ints
 from floorline.data.returns import Returns
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.spec import Ask, Spec
+from floorline.wording import listed
 
 
 class Stress(Spec):

@@ -7,7 +7,6 @@ from typing import TypeVar
 import numpy as np
 
 from floorline.arrays import Floats, Ints
-from floorline.data.wording import counted
 from floorline.errors import FloorlineError
 from floorline.models.draws import LANES
 from floorline.models.model import Model
@@ -17,6 +16,7 @@ from floorline.progress import Progress
 from floorline.scenarios.exchange.imported import ImportedScenarios
 from floorline.scenarios.funds import Fund
 from floorline.scenarios.kernels import buy_and_hold, weighted_sum
+from floorline.wording import counted
 
 Outcome = TypeVar("Outcome")
 

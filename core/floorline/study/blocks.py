@@ -6,7 +6,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from floorline.data.wording import listed
 from floorline.models.simulation import Simulation
 from floorline.progress import Progress
 from floorline.scenarios.funds import Fund
@@ -27,6 +26,7 @@ from floorline.valuation.inforce.summary import BlockSummary, summarise_block
 from floorline.valuation.measures import Levels
 from floorline.valuation.mortality import LifeTables
 from floorline.valuation.tail import FEWEST_IN_TAIL
+from floorline.wording import listed
 
 _POLICY_MONTHS_A_SECOND = 1e9
 

@@ -6,7 +6,6 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from floorline.data.sources import DataSpec
-from floorline.data.wording import free_name
 from floorline.errors import SettingError
 from floorline.scenarios.funds import Fund
 from floorline.spec import Spec
@@ -19,6 +18,7 @@ from floorline.study.risk import Portfolio
 from floorline.study.scenario_sets import ScenarioSet
 from floorline.study.scenarios import ScenarioSettings
 from floorline.study.valuations import Valuation
+from floorline.wording import free_name
 
 # A field may choose from several lists at once.
 _POOLS = {"sources": ("models", "scenario_sets")}

@@ -15,9 +15,9 @@ from floorline.data.reading.markup import is_markup, markup_rows
 from floorline.data.reading.options import ReadOptions
 from floorline.data.reading.shapes import is_value
 from floorline.data.reading.workbooks import check_archive, read_sheet
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
+from floorline.wording import listed
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

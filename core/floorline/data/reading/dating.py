@@ -13,8 +13,8 @@ from floorline.data.reading.headings import is_date_heading
 from floorline.data.reading.options import Ambiguity
 from floorline.data.reading.shapes import DATE, NUMBER, TEXT, shapes_of
 from floorline.data.reading.text_table import TextTable
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
+from floorline.wording import listed
 
 _PARTS = {
     "year": r"year|yr|yyyy|ann[ée]e|jahr|a[ñn]o|anno|jaar",

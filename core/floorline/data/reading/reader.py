@@ -22,9 +22,9 @@ from floorline.data.reading.shapes import EMPTY, MISSING, NUMBER, TEXT
 from floorline.data.reading.stacked import Stacking, find_stacking, month_columns
 from floorline.data.reading.table import CleanTable
 from floorline.data.reading.text_table import TextTable, table_in, within_rows, without_skipped
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Progress
+from floorline.wording import counted, listed
 
 
 def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:

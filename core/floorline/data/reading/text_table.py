@@ -16,9 +16,9 @@ from floorline.data.reading.headings import is_date_heading, join_headings
 from floorline.data.reading.numbers import DecimalMarks, Numbers, parse_numbers
 from floorline.data.reading.options import ReadOptions
 from floorline.data.reading.shapes import DATE, EMPTY, NUMBER, TEXT
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Progress
+from floorline.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ from floorline.data.reading.files import MAX_CELLS, check_shape, check_unpacked_
 from floorline.data.reading.grid import Cells, gather
 from floorline.data.reading.options import ReadOptions
 from floorline.data.reading.shapes import is_value
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError, SettingError
 from floorline.progress import Cancelled, Progress
+from floorline.wording import listed
 
 # A sheet with fewer values in a line is taken for a cover page, if another has more.
 _ENOUGH_VALUES = 12

@@ -1,9 +1,9 @@
 """The outcome of verifying a project."""
 
-from floorline.data.wording import counted, listed
 from floorline.exhibits.parts import Column, Exhibit, Note, Style, Table
 from floorline.study.project_file import SUPERSEDED
 from floorline.study.verification import TOLERANCE, Verification
+from floorline.wording import counted, listed
 
 _MOST_FROM_ROUNDING = 10
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorline.arrays import Floats
-from floorline.data.wording import listed
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT, percent
 from floorline.exhibits.blocks.policies import book_cautions, money_style, total_fund_value
 from floorline.exhibits.model_notes import model_cautions, named, shared_notes
@@ -35,6 +34,7 @@ from floorline.valuation.doubts import doubts_about_model
 from floorline.valuation.engine import LOSS_WORDS
 from floorline.valuation.inforce.summary import BlockSummary, BlockTail
 from floorline.valuation.measures import leading_place
+from floorline.wording import listed
 
 _MONEY = "in the file's money"
 _MOST_BARS = 25

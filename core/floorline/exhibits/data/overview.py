@@ -6,7 +6,6 @@ import numpy as np
 
 from floorline.data.dataset import Dataset
 from floorline.data.periods import frequency_name
-from floorline.data.wording import listed
 from floorline.diagnostics.description import describe, drawdown, log_growth
 from floorline.exhibits.axes import WHOLE_PERCENT, time_axis
 from floorline.exhibits.pages import Picker, Picks
@@ -28,6 +27,7 @@ from floorline.exhibits.parts import (
     Table,
 )
 from floorline.study.data import DataPlan
+from floorline.wording import listed
 
 _MOST_LINES = 10
 _LABEL = "Chart"

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from floorline.data.dataset import Dataset
 from floorline.data.flags import ACTION_WORDS, SORT_WORDS, FlagSort, QualityFlag
-from floorline.data.wording import listed
 from floorline.exhibits.pages import Picker, Picks
 from floorline.exhibits.parts import (
     COUNT,
@@ -28,6 +27,7 @@ from floorline.exhibits.parts import (
     Table,
 )
 from floorline.study.tasks import Task
+from floorline.wording import listed
 
 _LABEL = "Chart of"
 # The option that needs a date as well.

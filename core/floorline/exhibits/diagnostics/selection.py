@@ -108,7 +108,7 @@ def _ranking(group: Fits, higher_is_better: bool) -> Table:
         columns.append(Column("loglik − ½ k ln n", [-fit.bic / 2 for fit in fits], NUMBER))
         caption += " In the papers' form, the log-likelihood less a penalty, higher is better."
     columns.append(Column("Fit", [_state(*pair) for pair in group], key="fit"))
-    return Table(data_title(fits[0]), columns, caption, "models", headline=True)
+    return Table(f"{data_title(fits[0])}: likelihood", columns, caption, "models", headline=True)
 
 
 def _ratios(

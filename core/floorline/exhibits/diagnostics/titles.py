@@ -1,6 +1,6 @@
 """The titles by which one page of diagnostics refers to another."""
 
-from floorline.data.wording import counted
+from floorline.wording import counted
 
 SCORECARD = "Scorecard"
 SELECTION = "Selection"

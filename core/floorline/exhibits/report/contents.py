@@ -12,14 +12,17 @@ from floorline.exhibits.catalogue import Topic, exported_exhibits, tables_of, to
 from floorline.exhibits.pages import Page
 from floorline.exhibits.parts import COUNT, Column, Exhibit, Note, Table
 from floorline.exhibits.settings import Setting, settings_of
+from floorline.exhibits.writing import is_numeric
 from floorline.progress import Progress
 from floorline.study.plan import Plan
 from floorline.study.project_file import other_versions
 from floorline.study.report import SECTIONS
 from floorline.study.tasks import result_key
+from floorline.wording import counted
 
 _MOST_CHOICES = 30
-_MOST_ROWS, _MOST_COLUMNS = 120, 24
+_MOST_ROWS, _MOST_ROWS_TO_READ, _MOST_COLUMNS = 100, 500, 24
+_FIRST_ROWS, _LAST_ROWS = 24, 12
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels")
 
 
@@ -52,8 +55,10 @@ class Report:
     sections: Sequence[Section]
 
 
-def make_report(plan: Plan, name: str, progress: Progress) -> Report:
-    """`name` stands in for a study with no title."""
+def make_report(
+    plan: Plan, name: str, progress: Progress, exported: Sequence[Exhibit] | None = None
+) -> Report:
+    """`name` stands in for a study with no title. `exported` spares building those again."""
     settings = plan.study.report
     wanted = [key for key in SECTIONS if key in (settings.sections or SECTIONS)]
     parts: dict[str, list[Part]] = {key: [] for key in SECTIONS}
@@ -63,7 +68,9 @@ def make_report(plan: Plan, name: str, progress: Progress) -> Report:
         parts[topic.section] += _topic_parts(topic, settings.every_choice, progress)
     parts = {key: list(_said_once(found)) for key, found in parts.items()}
     every = [s for s in settings_of(plan.study) if s.place[0] not in ("Title", "Report")]
-    parts["summary"] = [_summary(plan)] if "summary" in wanted else []
+    parts["summary"] = (
+        [_summary(exported or exported_exhibits(plan))] if "summary" in wanted else []
+    )
     parts["assumptions"] = [Part("", Exhibit(blocks=list(_assumptions(every))))]
     parts["audit"] = [_audit_trail(plan, every)]
     written = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
@@ -76,14 +83,22 @@ def make_report(plan: Plan, name: str, progress: Progress) -> Report:
 
 
 def for_reading(table: Table) -> Table:
-    """No more of a table than a person reads on paper, saying what is left to the workbook."""
-    if table.row_count <= _MOST_ROWS and len(table.columns) <= _MOST_COLUMNS:
-        return table
-    columns = [replace(c, cells=c.cells[:_MOST_ROWS]) for c in table.columns[:_MOST_COLUMNS]]
-    shown = (
-        f"Shows {len(columns[0].cells):,} of {table.row_count:,} rows and {len(columns)} of "
-        f"{len(table.columns)} columns. The workbook has the rest."
+    """No more of a table than a person reads on paper, saying what is left to the workbook. A long
+    run of figures keeps both its ends, since the last row is often the one that matters."""
+    columns, count = list(table.columns[:_MOST_COLUMNS]), table.row_count
+    must_read = table.headline or not any(map(is_numeric, columns))
+    left_out = [counted(len(table.columns) - len(columns), "column")] * (
+        len(table.columns) > _MOST_COLUMNS
     )
+    if count > (_MOST_ROWS_TO_READ if must_read else _MOST_ROWS):
+        first = _MOST_ROWS_TO_READ - _LAST_ROWS if must_read else _FIRST_ROWS
+        columns = [
+            replace(c, cells=[*c.cells[:first], "…", *c.cells[-_LAST_ROWS:]]) for c in columns
+        ]
+        left_out.insert(0, counted(count - first - _LAST_ROWS, "row"))
+    if not left_out:
+        return table
+    shown = f"The workbook has {' and '.join(left_out)} more."
     return replace(table, columns=columns, caption=f"{shown} {table.caption}".strip())
 
 
@@ -103,7 +118,7 @@ def _topic_parts(topic: Topic, every_choice: bool, progress: Progress) -> Iterat
             progress.check()
             exhibit = page.exhibit(picks)
             title = ": ".join(filter(None, [topic.subject, page.title]))
-            picked = ", ".join(f"{label.lower()} {choice}" for label, choice in picks.items())
+            picked = ", ".join(f"{label.lower()}: {choice}" for label, choice in picks.items())
             if exhibit.blocks or exhibit.figures:
                 yield Part(f"{title} ({picked})" if picked else title, exhibit, page.long)
 
@@ -128,11 +143,12 @@ def _picks(page: Page, every_choice: bool) -> list[dict[str, str]]:
     return [page.resolve({first.label: choice}) for choice in first.options[:_MOST_CHOICES]]
 
 
-def _summary(plan: Plan) -> Part:
-    exhibits = exported_exhibits(plan)
+def _summary(exhibits: Sequence[Exhibit]) -> Part:
     notes = (note for exhibit in exhibits for note in exhibit.notes)
     leading = dict.fromkeys(note for note in notes if note.lead or note.tone in ("caution", "bad"))
     headlines = [table for table in tables_of(exhibits) if table.headline]
+    # The answers come before the evidence for them.
+    headlines.sort(key=lambda table: table.key in ("scorecard", "models"))
     errors = Note("A figure such as 43.13 ± 0.31 is simulated, and ± is one Monte Carlo error.")
     return Part("", Exhibit(blocks=headlines, notes=[*leading, errors]))
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from floorline.data.wording import counted
 from floorline.exhibits.parts import (
     COUNT,
     NUMBER,
@@ -24,6 +23,7 @@ from floorline.exhibits.parts import (
 from floorline.exhibits.risk import verdicts
 from floorline.exhibits.risk.view import View, named, when
 from floorline.risk import forecasts as status
+from floorline.wording import counted
 
 BASIS_POINTS = 1e4
 NOTHING_TESTED = Note(

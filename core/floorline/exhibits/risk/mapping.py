@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from floorline.data.wording import listed
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT, period_word, time_axis
 from floorline.exhibits.parts import (
     NUMBER,
@@ -31,6 +30,7 @@ from floorline.risk.components import GROUP_WORDS
 from floorline.risk.mapping import Factors, Mapped
 from floorline.risk.portfolio import WHOLE
 from floorline.study.mappings import MappingPlan
+from floorline.wording import listed
 
 _COEFFICIENT = Style("fixed", 4)
 _POOR_FIT = 0.7

@@ -4,7 +4,6 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.data.returns import Returns
-from floorline.data.wording import counted, listed
 from floorline.errors import FloorlineError
 from floorline.exhibits.axes import period_word
 from floorline.exhibits.parts import PERCENT, Block, Column, Exhibit, Note, Table
@@ -13,6 +12,7 @@ from floorline.risk.book import held_returns
 from floorline.risk.portfolio import WHOLE
 from floorline.risk.stress import Moves, moves_under, worst_periods
 from floorline.study.risk import PortfolioPlan
+from floorline.wording import counted, listed
 
 _WORST_SHOWN = 3
 _LENGTHS = {"day": (1, 10, 60), "week": (1, 4, 13), "month": (1, 3, 12)}

@@ -31,7 +31,7 @@ def cash_flow_exhibit(valuation: ValuationPlan, pair: Pairing[LossSummary]) -> E
         layers = [Bars("Claims", years, amounts[:, 0], 0.8, "bad")]
         if valuation.spec.contract.guarantee_fee:
             layers.append(Bars("Fee income", years, -amounts[:, 1], 0.8, "good"))
-        y = Axis("Outgo, in the premium's money", money(valuation))
+        y = Axis("Outgo", money(valuation))
         return Chart(title, Axis("Policy year", COUNT), y, layers)
 
     worst = f"On the worst {percent(1 - flows.level)} of paths"

@@ -8,13 +8,13 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.data.imported import Fetch, ImportedFile
-from floorline.data.wording import counted
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
 from floorline.scenarios.exchange.frames import read_frame
 from floorline.scenarios.exchange.imported import ImportedScenarios
 from floorline.scenarios.exchange.layouts import series_in
 from floorline.spec import Ask, Spec
+from floorline.wording import counted
 
 Holds = Literal["factor", "simple", "log"]
 _HOLDS_WORDS = {"factor": "Accumulation factors", "simple": "Simple returns", "log": "Log returns"}

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from floorline.arrays import Flags, Floats, Ints
-from floorline.data.wording import counted
 from floorline.errors import FloorlineError
 from floorline.valuation.inforce.columns import AGE_ROLES, DURATION_ROLES, TERM_ROLES
 from floorline.valuation.inforce.rows import Rows, Unreadable, unreadable_on_error
 from floorline.valuation.inforce.spec import Product
 from floorline.valuation.mortality import LifeTables, Sex
 from floorline.valuation.policies import Policies
+from floorline.wording import counted
 
 _MALE, _FEMALE = ("m", "male", "man", "h", "homme"), ("f", "female", "woman", "femme")
 _OLDEST, _MOST_MONTHS = 120, 1200

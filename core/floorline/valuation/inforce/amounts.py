@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorline.arrays import Flags, Floats, Ints
-from floorline.data.wording import counted, listed
 from floorline.valuation.inforce.columns import DURATION_ROLES, FUND_PREFIX, ROLES
 from floorline.valuation.inforce.rows import Rows, Unreadable
 from floorline.valuation.inforce.spec import Product, product_key
+from floorline.wording import counted, listed
 
 # A total that was rounded to whole units of money, fund by fund, still agrees.
 _SLACK_A_FUND = 1.0

@@ -4,9 +4,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from floorline.data.wording import counted
 from floorline.record import Record
 from floorline.valuation.policies import Policies
+from floorline.wording import counted
 
 MOST_ERRORS_KEPT = 2_000
 

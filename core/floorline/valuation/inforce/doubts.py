@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from floorline.data.wording import counted, listed
 from floorline.valuation.inforce.book import Book
 from floorline.valuation.inforce.columns import TERM_ROLES, UNKNOWN
 from floorline.valuation.inforce.spec import PolicyFile
+from floorline.wording import counted, listed
 
 # A typical policy's guarantee lies within this multiple of its fund, either way.
 _FURTHEST_FROM_FUND = 20

@@ -9,7 +9,6 @@ from floorline.arrays import Ints
 from floorline.data.imported import Fetch
 from floorline.data.reading import ReadOptions, TextTable, read_columns
 from floorline.data.reading.shapes import NUMBER, TEXT
-from floorline.data.wording import counted, listed
 from floorline.progress import Progress
 from floorline.valuation.basis import Basis
 from floorline.valuation.inforce import ages
@@ -28,6 +27,7 @@ from floorline.valuation.inforce.rows import Rows, Unreadable, unreadable_on_err
 from floorline.valuation.inforce.spec import PolicyFile, Product
 from floorline.valuation.mortality import LifeTables
 from floorline.valuation.policies import Policies
+from floorline.wording import counted, listed
 
 _MOST_PRODUCTS_NAMED = 100
 

@@ -8,12 +8,12 @@ import numpy as np
 from floorline.data.reading import Cells
 from floorline.data.reading.shapes import NUMBER, TEXT
 from floorline.data.records import heading_key, small_numbers
-from floorline.data.wording import listed
 from floorline.errors import FloorlineError
 from floorline.progress import Progress
 from floorline.valuation.mortality.headings import names_ages, rate_columns, sex_named
 from floorline.valuation.mortality.spec import Sex
 from floorline.valuation.mortality.table import RateTable, whole_age
+from floorline.wording import listed
 
 _ULTIMATE_AGES = ("attainedage", "ultimateage")
 
