@@ -12,7 +12,7 @@ model = "garch-t"
 series = ["US market"]
 [diagnostics]
 bootstrap = {{ years = [1], oversampling_years = 2, resamples = 1000 }}
-simulation = {{ paths = 2000 }}
+simulation = {{ paths = 1500 }}
 [[funds]]
 name = "Equity"
 weights = {{ "US market" = 1 }}
