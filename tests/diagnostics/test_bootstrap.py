@@ -8,13 +8,13 @@ from floorline.diagnostics.bootstrap import (
     LEFT_TAIL,
     RIGHT_TAIL,
     BootstrapSettings,
-    History,
     bootstrap,
     empirical_quantiles,
     oversampling_test,
 )
 from floorline.diagnostics.factor_laws import ExactLaw
 from floorline.diagnostics.factors import holding_only
+from floorline.diagnostics.history import History
 from floorline.models.mixture import NormalMixture
 from floorline.progress import Progress
 from floorline.scenarios.funds import Fund

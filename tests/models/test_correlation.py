@@ -9,7 +9,7 @@ import pytest
 
 import floorline as fl
 from floorline.models.contract import Sample
-from floorline.models.correlation.dates import Dates, copula_shocks, sample_correlation
+from floorline.models.correlation.dates import DatedShocks, copula_shocks, sample_correlation
 from floorline.models.elliptical import Elliptical
 from floorline.models.registry import model_spec
 from floorline.progress import Progress
@@ -48,7 +48,7 @@ def test_the_composite_likelihood_is_the_sum_over_pairs(fatness):
     x = copula_shocks(generator.standard_normal((70, 8)) + generator.standard_normal((70, 1)), law)
 
     def dates(columns):
-        return Dates(x[:, columns], sample_correlation(x[:, columns]), law)
+        return DatedShocks(x[:, columns], sample_correlation(x[:, columns]), law)
 
     pairs = [dates(list(p)).full(0.05, 0.9, True, lambda: None) for p in combinations(range(8), 2)]
     whole = dates(list(range(8))).pairwise(0.05, 0.9, lambda: None)

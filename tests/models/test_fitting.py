@@ -114,7 +114,7 @@ def test_a_search_cut_short_never_passes_as_converged(monthly, monkeypatch):
     def stuck(likelihood, start, *_, **__):
         return maximise.Summit(likelihood.evaluate(start)[0], start, False)
 
-    monkeypatch.setattr(maximise, "_climb", stuck)
+    monkeypatch.setattr(maximise, "climb_from", stuck)
     monkeypatch.setattr(maximise, "_ranked_summits", lambda lik, x, *_: [stuck(lik, x[0])])
     monkeypatch.setattr(maximise, "curvature", lambda lik, x, free, _: 1e5 * np.eye(free.sum()))
     fit = fl.fit("garch", monthly["US market"])

@@ -202,7 +202,7 @@ def test_a_zero_mean_refuses_a_view(monthly, when):
 @pytest.mark.parametrize("stalled", [False, True])
 def test_margins_refitted_together_are_those_refitted_alone(settings, stalled, monkeypatch):
     if stalled:
-        monkeypatch.setattr(refitting, "MOST_EVALUATIONS", -1000)
+        monkeypatch.setattr(refitting, "most_evaluations", lambda _: 0)
     model = fl.fixed("garch-t", mu=0.001, omega=2e-5, alpha=0.15, beta=0.8, nu=6)
     returns = model.simulate(3, 401, seed=4)[:, :, 0].T * [1, 30, 0.1]
     spec, names, free = CccSpec(**settings), ("A", "B", "C"), np.full(3, np.nan)

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from floorline.arrays import Floats
 from floorline.models.mixture import NormalMixture
 from floorline.record import Record
-from floorline.scenarios.sampling import quantile, quantile_error
+from floorline.scenarios.sampling import moments_and_errors, quantile, quantile_error
 
 _CURVE_POINTS = 160
 _CURVE_TAIL = 0.0005
@@ -116,12 +116,8 @@ class SampledLaw(FactorLaw):
 
     def moments(self) -> tuple[Measured, Measured]:
         factors = np.exp(np.minimum(self.offset + self.scale * self.ordered, _WIDEST_LOG / 3))
-        root, mean, deviation = math.sqrt(len(factors)), factors.mean(), float(factors.std())
-        of_variance = float(((factors - mean) ** 2).std()) / root
-        return (
-            Measured(value=float(mean), error=deviation / root),
-            Measured(value=deviation, error=of_variance / (2 * deviation) if deviation else 0.0),
-        )
+        mean, of_mean, deviation, of_deviation = moments_and_errors(factors)
+        return Measured(value=mean, error=of_mean), Measured(value=deviation, error=of_deviation)
 
     def moved(self, offset: float, scale: float) -> "SampledLaw":
         return replace(self, offset=offset + scale * self.offset, scale=scale * self.scale)

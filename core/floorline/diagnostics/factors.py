@@ -94,8 +94,7 @@ def exact_laws(
 ) -> dict[int, FactorLaw]:
     """Empty unless the fund's log return is a weighted sum, whose law the model knows."""
     weights = fund.weights_on(model.series)
-    linear = fund.rebalancing == "log-weighted" or np.count_nonzero(weights) == 1
-    if not (linear and fund.held() and model.periods_per_year):
+    if not (fund.is_log_weighted and fund.held() and model.periods_per_year):
         return {}
     start, laws = model.paths(simulation).state, dict[int, FactorLaw]()
     for year in sorted(years, reverse=True):

@@ -5,11 +5,9 @@ from collections.abc import Iterable
 from typing import Literal
 
 from floorline.diagnostics.factor_laws import Measured
+from floorline.scenarios.sampling import REACH
 
 Judgement = Literal["pass", "close", "fail"]
-
-# Standard errors on each side of a 95 % interval.
-REACH = 1.959964
 
 
 def judge(figure: Measured, limit: float, at_most: bool, limit_error: float = 0.0) -> Judgement:

@@ -35,7 +35,8 @@ class Outcomes(Record):
 
 
 def jarque_bera(columns: Floats) -> Outcomes:
-    """n (S² + (K − 3)²/4)/6 for skewness S and kurtosis K, against χ²(2)."""
+    """n (S² + (K − 3)²/4)/6 for skewness S and kurtosis K, against χ²(2) (Jarque and Bera
+    1987)."""
     if len(columns) < _FEWEST_ROWS:
         return Outcomes.none(columns.shape[1])
     z = _standardised(columns)
@@ -45,7 +46,8 @@ def jarque_bera(columns: Floats) -> Outcomes:
 
 
 def shapiro_wilk(columns: Floats) -> Outcomes:
-    """W, by SciPy. Its p-value is approximate beyond `SHAPIRO_WILK_MOST_ROWS`."""
+    """W (Shapiro and Wilk 1965), by SciPy. Its p-value is approximate beyond
+    `SHAPIRO_WILK_MOST_ROWS`."""
     from scipy.stats import shapiro
 
     found = Outcomes.none(columns.shape[1])
@@ -81,12 +83,12 @@ def partial_autocorrelations(columns: Floats, lags: int) -> Floats:
 
 
 def box_pierce(columns: Floats, lags: int) -> Outcomes:
-    """n Σ r(k)², against χ²(lags)."""
+    """n Σ r(k)², against χ²(lags) (Box and Pierce 1970)."""
     return _portmanteau(columns, np.full(lags, float(len(columns))))
 
 
 def ljung_box(columns: Floats, lags: int) -> Outcomes:
-    """n (n + 2) Σ r(k)²/(n − k), against χ²(lags)."""
+    """n (n + 2) Σ r(k)²/(n − k), against χ²(lags) (Ljung and Box 1978)."""
     n = len(columns)
     return _portmanteau(columns, n * (n + 2.0) / np.maximum(n - np.arange(1, lags + 1), 1))
 
@@ -99,7 +101,8 @@ def _portmanteau(columns: Floats, weights: Floats) -> Outcomes:
 
 
 def arch_lm(columns: Floats, lags: int) -> Outcomes:
-    """(n − lags) R², from regressing each square on its own last `lags` values, against χ²(lags).
+    """(n − lags) R², from regressing each square on its own last `lags` values, against χ²(lags)
+    (Engle 1982).
 
     The columns are squared as they are: take the mean from raw returns first.
     """

@@ -222,10 +222,10 @@ class ComposedProcess(Process[ComposedState]):
 
     def cautions(self, series: Sequence[str]) -> list[str]:
         own = [margin.cautions() for margin in self.margins]
-        return by_series(series, own) + self.dependence.cautions()
+        return named_cautions(series, own) + self.dependence.cautions()
 
 
-def by_series(series: Sequence[str], cautions: Sequence[Sequence[str]]) -> list[str]:
+def named_cautions(series: Sequence[str], cautions: Sequence[Sequence[str]]) -> list[str]:
     """Each series' cautions, said once after the names of those that they concern."""
     concerned: dict[str, list[str]] = {}
     for name, own in zip(series, cautions, strict=True):

@@ -164,12 +164,6 @@ class Sample:
     seed: int = 1
     near: Values | None = None
 
-    def column(self, index: int) -> "Sample":
-        """One series of it, without `near`."""
-        one = slice(index, index + 1)
-        returns = np.ascontiguousarray(self.returns[:, one])
-        return Sample(self.series[one], returns, self.held_mean[one], self.starts, self.seed)
-
     def centre(self) -> Floats:
         """The held mean where there is one, else the sample's."""
         return np.where(np.isnan(self.held_mean), self.returns.mean(axis=0), self.held_mean)
@@ -181,6 +175,9 @@ class Finding(Record):
     title: str
     columns: dict[str, tuple[str | int | float, ...]]
     caption: str = ""
+
+
+ON_EDGE = "the smaller model lies on the edge of the larger one's range"
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from floorline.models.noise.laws import TABLE_REACH, Noise, Normal, StudentT
 # model never scores below its normal form.
 FATNESS_RANGE = (1e-7, 1 / 2.05)
 FATNESS_START = 1 / 8
+_FATNESS_STEP = 1e-5
 # Below this 1/ν, a difference of log-gammas loses the digits that its series keeps.
 _SERIES_FATNESS = 1e-3
 # In units of the t law's own scale. The few draws beyond are mapped exactly.
@@ -102,6 +103,11 @@ class Elliptical:
         farthest = float(self.margin.from_normal(np.array([TABLE_REACH]))[0])
         scale = math.sqrt(1 - 2 * self.fatness)
         return Curve(self.margin.to_normal, min(farthest, _LONGEST_TABLE * scale), 2048)
+
+
+def fatness_neighbours(fatness: float) -> tuple[float, float]:
+    """The two values of 1/ν for a central difference, kept within its range."""
+    return max(fatness - _FATNESS_STEP, FATNESS_RANGE[0]), fatness + _FATNESS_STEP
 
 
 def fatness_cautions(name: str, fatness: float, normal_form: str) -> list[str]:

@@ -51,13 +51,13 @@ class Group:
     form: Literal["full", "correlation", "transition", "symmetric", "lower"] = "full"
     above: float = -math.inf
     at_least: float = -math.inf
+    at_most: float = math.inf
     below: float = math.inf
     typical: Any = 0.0
     only: Sequence[bool] | None = None
     otherwise: Any = 0.0
     derived: bool = False
     given: bool = False
-    at_most: float = math.inf
 
     @property
     def shape(self) -> tuple[int, ...]:

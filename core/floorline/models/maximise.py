@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,9 +17,8 @@ from floorline.progress import Progress
 
 # Starts whose log-likelihoods are this close have found the same maximum.
 AGREEMENT = 0.05
-# A first climb stops at this slope for each row, or after this many evaluations and ten more for
-# each coordinate.
-LEVEL_SLOPE, MOST_EVALUATIONS = 1e-5, 500
+# A first climb stops at this slope for each row.
+LEVEL_SLOPE = 1e-5
 # The log-likelihood that a rolling refit may leave unclimbed.
 ENOUGH_IN_A_REFIT = 1e-5
 # Converged: Newton's method expects to gain less log-likelihood than this.
@@ -27,12 +26,19 @@ _CONVERGED_GAIN = 1e-4
 _POLISHED_GAIN = 1e-13
 # Below this, an evaluation is mostly Python, and threads would only queue for the GIL.
 _SECONDS_WORTH_A_THREAD = 2e-4
+# Some hundredths of a second, between looks at whether to stop.
+_WORK_BETWEEN_CHECKS = 20_000_000
 # A step of one unit along a direction with less curvature than this costs under AGREEMENT.
 _FLAT_CURVATURE = 2 * AGREEMENT
 _FLAT = (
     "The likelihood is all but flat in some direction: quite different parameters fit the data "
     "as well. Do not lean on single estimates; a simpler model or more data would settle them."
 )
+
+
+def most_evaluations(coordinates: int) -> int:
+    """Of a first climb."""
+    return 500 + 10 * coordinates
 
 
 class Summit(NamedTuple):
@@ -111,7 +117,7 @@ class Likelihood(ABC):
         threaded = min(len(starts), progress.threads) > 1 and _worth_threads(self, starts[0])
         climbing = progress if threaded else progress.serial()
         return list(
-            climbing.map(lambda start: _climb(self, start, progress, False, enough), starts)
+            climbing.map(lambda start: climb_from(self, start, progress, enough=enough), starts)
         )
 
     def on_bound(self, point: Floats) -> Flags:
@@ -120,16 +126,19 @@ class Likelihood(ABC):
 
 @dataclass(frozen=True)
 class Maximum:
+    """`doubts` are cautions from the search that found it."""
+
     point: Floats
     loglik: float
     converged: bool
     admissible: bool
     agreement: tuple[int, int]
     flat: bool = False
+    doubts: tuple[str, ...] = ()
 
     @property
     def cautions(self) -> list[str]:
-        return [_FLAT] if self.flat and self.converged else []
+        return [*[_FLAT] * (self.flat and self.converged), *self.doubts]
 
 
 def maximise(likelihood: Likelihood, starts: Sequence[Floats], progress: Progress) -> Maximum:
@@ -159,7 +168,7 @@ def _polished(
         likelihood, next(candidates, summits[0].point), progress
     )
     if not converged:
-        point = _climb(likelihood, point, progress, thorough=True).point
+        point = climb_from(likelihood, point, progress, thorough=True).point
         loglik, point, converged, flat = _polish(likelihood, point, progress)
     agreed = max(1, sum(abs(summit.loglik - loglik) < AGREEMENT for summit in summits))
     admissible = likelihood.admissible(point)
@@ -213,13 +222,30 @@ def _worth_threads(likelihood: Likelihood, point: Floats) -> bool:
     return time.perf_counter() - began > _SECONDS_WORTH_A_THREAD
 
 
-def _climb(
-    likelihood: Likelihood, start: Floats, progress: Progress, thorough: bool, enough: float = 0.0
+def climb_from(
+    likelihood: Likelihood,
+    start: Floats,
+    progress: Progress,
+    thorough: bool = False,
+    enough: float = 0.0,
 ) -> Summit:
+    """One climb, without Newton's method."""
     climb = Climb(likelihood, start, 1e-8 if thorough else LEVEL_SLOPE)
     climb.numbers[steps.ENOUGH] = enough / likelihood.rows
-    likelihood.ascend(climb, 5000 if thorough else MOST_EVALUATIONS + 10 * len(start), progress)
+    likelihood.ascend(climb, 5000 if thorough else most_evaluations(len(start)), progress)
     return Summit(*climb.summit(), bool(climb.numbers[steps.ARRIVED]))
+
+
+def ascend_compiled(
+    climber: Callable[..., bool], climb: Climb, evaluations: int, work: int, progress: Progress
+) -> None:
+    """Run a kernel that takes a climb some steps further, each of about `work` multiplications."""
+    state = climb.vectors, climb.numbers, climb.inverse, climb.trial, climb.tolerance
+    run = min(1 + _WORK_BETWEEN_CHECKS // work, evaluations)
+    for _ in range(0, evaluations, run):
+        progress.check()
+        if not climber(*state, run):
+            break
 
 
 def _polish(

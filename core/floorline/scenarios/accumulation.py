@@ -1,6 +1,5 @@
 """The accumulation factor: what one unit in a fund grows to, before fees (Liu, equation 5.2)."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from floorline.progress import Progress
 from floorline.record import Record
 from floorline.scenarios.funds import Fund
 from floorline.scenarios.monthly import FundPaths
-from floorline.scenarios.sampling import Histogram, quantile, quantile_error
+from floorline.scenarios.sampling import Histogram, moments_and_errors, quantile, quantile_error
 
 LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 # The fan needs every month of every path that it uses, so it uses only the first of them.
@@ -85,13 +84,9 @@ def accumulate(
 
 
 def _horizon(years: int, ordered: Floats, has_moments: bool) -> Horizon:
-    count = len(ordered)
     mean = mean_error = deviation = deviation_error = None
     if has_moments and ordered[-1] < 1e50:
-        mean, deviation = float(ordered.mean()), float(ordered.std())
-        mean_error = deviation / math.sqrt(count)
-        of_variance = float(((ordered - mean) ** 2).std()) / math.sqrt(count)
-        deviation_error = of_variance / (2 * deviation) if deviation else 0.0
+        mean, mean_error, deviation, deviation_error = moments_and_errors(ordered)
     low, high = quantile(ordered, 0.0002), quantile(ordered, 0.995)
     return Horizon(
         years=years,
@@ -101,5 +96,5 @@ def _horizon(years: int, ordered: Floats, has_moments: bool) -> Horizon:
         mean_error=mean_error,
         deviation=deviation,
         deviation_error=deviation_error,
-        histogram=Histogram.of(ordered, low, high, 60, count),
+        histogram=Histogram.of(ordered, low, high, 60, len(ordered)),
     )

@@ -8,7 +8,8 @@ from floorline.arrays import Floats
 from floorline.errors import SettingError
 from floorline.record import Record
 
-_TWO_SIDED_95 = 1.959964
+# Standard errors on each side of a 95 % interval.
+REACH = 1.959964
 
 
 def quantile(ordered: Floats, level: float) -> float:
@@ -21,9 +22,17 @@ def quantile(ordered: Floats, level: float) -> float:
 def quantile_error(ordered: Floats, level: float) -> float:
     """From the width of the distribution-free 95 % interval, the quantiles at
     level ± 1.96 √(level (1 − level)/n) (McKean and Schrader 1984)."""
-    reach = _TWO_SIDED_95 * math.sqrt(level * (1 - level) / len(ordered))
+    reach = REACH * math.sqrt(level * (1 - level) / len(ordered))
     width = quantile(ordered, level + reach) - quantile(ordered, level - reach)
-    return width / (2 * _TWO_SIDED_95)
+    return width / (2 * REACH)
+
+
+def moments_and_errors(outcomes: Floats) -> tuple[float, float, float, float]:
+    """The mean and its error s/√n; then the deviation s and its error, which by the delta method
+    is that of the variance over 2 s."""
+    root, mean, deviation = math.sqrt(len(outcomes)), float(outcomes.mean()), float(outcomes.std())
+    of_variance = float(((outcomes - mean) ** 2).std()) / root
+    return mean, deviation / root, deviation, of_variance / (2 * deviation) if deviation else 0.0
 
 
 def require_paths_in_tail(paths: int, level: float, fewest: int, *setting: str) -> None:

@@ -13,14 +13,15 @@ from floorline.diagnostics.calibration.criteria import CriteriaTable
 from floorline.diagnostics.calibration.tables import TableChoice
 from floorline.diagnostics.factor_laws import ExactLaw, FactorLaw, Measured
 from floorline.diagnostics.factors import exact_laws, factor_laws, holding_only
-from floorline.diagnostics.judging import REACH
 from floorline.errors import FloorlineError, SettingError
 from floorline.models.adjusted.spec import adjusted
+from floorline.models.fitting import loglik_of
 from floorline.models.model import Fit, Model
 from floorline.models.simulation import Simulation
 from floorline.models.units import require_fractions
 from floorline.progress import Progress
 from floorline.record import Record
+from floorline.scenarios.sampling import REACH
 from floorline.spec import Ask
 
 Laws = dict[int, FactorLaw]
@@ -131,8 +132,8 @@ def calibrate(
         else:
             method, (after, laws) = "shift-and-scale", search.by_shift_and_scale()
     loss = math.nan
-    if isinstance(model, Fit) and model.spec.parametric:
-        loss = model.loglik - float(after.process.filter(model.returns.values).log_density().sum())
+    if isinstance(model, Fit):
+        loss = model.loglik - loglik_of(after.spec, after.process, model.returns)
     old = {**after.layout.flatten(after.layout.typical()), **model.layout.flatten(model.values)}
     at, periods = search.column, search.periods
     return after, Adjustment(

@@ -9,6 +9,7 @@ from scipy.optimize import NonlinearConstraint, minimize
 
 from floorline.arrays import Floats
 from floorline.errors import FloorlineError
+from floorline.models.fitting import loglik_of
 from floorline.models.layout import Group, Parameter
 from floorline.models.model import Fit, Model
 from floorline.progress import Progress
@@ -55,7 +56,7 @@ def constrained_fit(
         model = model_at(moves)
         if model is None:
             return _IMPOSSIBLE
-        return fit.loglik - float(model.process.filter(fit.returns.values).log_density().sum())
+        return fit.loglik - loglik_of(model.spec, model.process, fit.returns)
 
     def constraints(moves: Floats) -> Floats:
         model = model_at(moves)

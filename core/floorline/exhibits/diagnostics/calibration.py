@@ -6,7 +6,7 @@ import numpy as np
 
 from floorline.diagnostics.calibration.calibrating import Adjustment, Move
 from floorline.diagnostics.calibration.criteria import CriteriaTable, Criterion
-from floorline.diagnostics.judging import REACH, Judgement
+from floorline.diagnostics.judging import Judgement
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT
 from floorline.exhibits.diagnostics import titles
 from floorline.exhibits.diagnostics.tails import (
@@ -40,6 +40,7 @@ from floorline.exhibits.parts import (
     Rule,
     Table,
 )
+from floorline.scenarios.sampling import REACH
 from floorline.study.models import ModelPlan
 from floorline.study.plan import Plan
 

@@ -19,10 +19,10 @@ from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr, ndtri_exp, 
 from floorline.arrays import Floats
 from floorline.models.composed import DependenceHistory
 from floorline.models.contract import Walk
-from floorline.models.copulas.copula import SCORE_REACH, Copula
+from floorline.models.copulas.copula import Copula
 from floorline.models.draws import Draws
 from floorline.models.noise.curve import Curve
-from floorline.models.noise.laws import TABLE_REACH
+from floorline.models.noise.laws import SCORE_REACH, TABLE_REACH
 
 
 def _log_exponential(x: Floats) -> Floats:

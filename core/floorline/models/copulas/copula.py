@@ -9,9 +9,6 @@ from scipy.special import ndtri
 from floorline.arrays import Floats
 from floorline.models.composed import Dependence
 
-# A normal score beyond this has a tail chance near the smallest float, and counts as this.
-SCORE_REACH = 30.0
-
 
 class Copula(Dependence[None]):
     """Its arguments are normal scores Φ⁻¹(u), which keep their digits in both tails."""

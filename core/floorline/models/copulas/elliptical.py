@@ -13,10 +13,11 @@ from scipy.special import ndtr, stdtr
 from floorline.arrays import Floats
 from floorline.models.composed import DependenceHistory
 from floorline.models.contract import Walk
-from floorline.models.copulas.copula import SCORE_REACH, Copula
+from floorline.models.copulas.copula import Copula
 from floorline.models.draws import Draws
 from floorline.models.elliptical import Elliptical
 from floorline.models.matrix_kernels import correlate
+from floorline.models.noise.laws import SCORE_REACH
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 

@@ -6,11 +6,11 @@ from scipy.linalg import solve_triangular
 
 from floorline.arrays import Floats
 from floorline.models.copulas.archimedean import Archimedean
-from floorline.models.copulas.copula import SCORE_REACH
 from floorline.models.elliptical import FATNESS_RANGE, Elliptical
 from floorline.models.layout import Values
 from floorline.models.maximise import Likelihood
 from floorline.models.moments import split_covariance
+from floorline.models.noise.laws import SCORE_REACH
 
 TAU_RANGE = (1e-6, 0.98)
 _TERMS = 48

@@ -13,13 +13,11 @@ from floorline.models.elliptical import Elliptical
 from floorline.models.lane_kernels import WIDTH, in_runs
 from floorline.models.moments import split_covariance
 from floorline.models.noise.kernels import interpolate_column
-from floorline.models.noise.laws import TABLE_REACH
+from floorline.models.noise.laws import SCORE_REACH, TABLE_REACH
 
 # Multiplications between one chance to cancel and the next: about a tenth of a second.
 _WORK_BETWEEN_CHECKS = 1e9
 _TABLE_PIECES = 512
-# Beyond this a normal score's tail probability underflows.
-_FARTHEST_SCORE = 30.0
 _CACHE_LINE = 8
 
 
@@ -29,7 +27,7 @@ def copula_shocks(scores: Floats, law: Elliptical) -> Floats:
         return scores
     shocks, far = np.array(scores, order="C"), np.abs(scores) >= TABLE_REACH
     interpolate_column(law.margin.cubics(_TABLE_PIECES), TABLE_REACH, shocks.reshape(1, 1, -1), 0)
-    shocks[far] = law.margin.from_normal(np.clip(scores[far], -_FARTHEST_SCORE, _FARTHEST_SCORE))
+    shocks[far] = law.margin.from_normal(np.clip(scores[far], -SCORE_REACH, SCORE_REACH))
     return shocks
 
 
@@ -54,7 +52,7 @@ class Pass:
     slopes: Floats
 
 
-class Dates:
+class DatedShocks:
     """Shocks, (rows, series), laid out for the kernels."""
 
     def __init__(self, shocks: Floats, target: Floats, law: Elliptical) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from floorline.arrays import Floats
 from floorline.models.composed import Dependence, DependenceHistory
 from floorline.models.contract import Walk
-from floorline.models.correlation.dates import Dates, copula_shocks
+from floorline.models.correlation.dates import DatedShocks, copula_shocks
 from floorline.models.correlation.kernels import dcc_walk
 from floorline.models.draws import LANES, Draws
 from floorline.models.elliptical import Elliptical
@@ -16,7 +16,7 @@ from floorline.models.lane_kernels import WIDTH
 from floorline.models.moments import split_covariance
 
 # From here on a shock's half-life passes 6,900 periods.
-_INTEGRATED_PERSISTENCE = 0.9999
+_INTEGRATED_CORRELATION = 0.9999
 # An integrated Q drifts towards a singular matrix. This much pull keeps it invertible.
 _LEAST_PULL = 1e-10
 
@@ -36,21 +36,21 @@ class DynamicCorrelation(Dependence[Floats]):
 
     @property
     def integrated(self) -> bool:
-        return self.a > 1e-8 and self.a + self.b >= _INTEGRATED_PERSISTENCE
+        return self.a > 1e-8 and self.a + self.b >= _INTEGRATED_CORRELATION
 
     def long_run_state(self) -> Floats:
         return self.target
 
     def filter(self, scores: Floats) -> DependenceHistory[Floats]:
         shocks = copula_shocks(scores, self.law)
-        log_density, white = Dates(shocks, self.target, self.law).whitened(self.a, self.b)
+        log_density, white = DatedShocks(shocks, self.target, self.law).whitened(self.a, self.b)
         return DependenceHistory(log_density, self.law.joint_scores(white), self._after(shocks))
 
     def end_state(self, scores: Floats) -> Floats:
         return self._after(copula_shocks(scores, self.law))
 
     def log_density(self, scores: Floats) -> Floats:
-        dates = Dates(copula_shocks(scores, self.law), self.target, self.law)
+        dates = DatedShocks(copula_shocks(scores, self.law), self.target, self.law)
         return dates.full(self.a, self.b, False, lambda: None).log_density
 
     def _after(self, shocks: Floats) -> Floats:

@@ -17,9 +17,10 @@ from floorline.models.maximise import ENOUGH_IN_A_REFIT, Maximum, maximise, refi
 from floorline.models.standard_errors import correlation_errors, likelihood_errors
 from floorline.progress import Progress
 
-Shape = tuple[float, float]
+# The recursion's (a, b).
+_Shape = tuple[float, float]
 
-# (a, b): slow, usual and quick decay. The likelihood often has a summit near each end.
+# Slow, usual and quick decay. The likelihood often has a summit near each end.
 _KNOWN_SHAPES = ((0.005, 0.985), (0.03, 0.9), (0.04, 0.3))
 _SURVEYED = np.append(1 - np.geomspace(1, 0.001, WIDTH - 1), 1.0)
 # With more series than this, a is small enough for the survey to be trusted, and climbs are dear.
@@ -105,7 +106,7 @@ def _search(
     return likelihood, maximise(likelihood, starts, progress)
 
 
-def _shapes(scores: Floats, target: Floats, form: Form, sample: Sample) -> list[Shape]:
+def _shapes(scores: Floats, target: Floats, form: Form, sample: Sample) -> list[_Shape]:
     if form.dynamics == "integrated":
         shapes = [(a, 1 - a) for a in (0.0, 0.003, 0.02)]
     else:
@@ -120,7 +121,7 @@ def _shapes(scores: Floats, target: Floats, form: Form, sample: Sample) -> list[
     return shapes
 
 
-def _surveyed(scores: Floats, target: Floats) -> list[Shape]:
+def _surveyed(scores: Floats, target: Floats) -> list[_Shape]:
     """The likely summits, for the price of one evaluation.
 
     Near a = 0 the log-likelihood is about a · slope − a² · information/2, where both depend on b.

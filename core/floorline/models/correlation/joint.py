@@ -8,11 +8,16 @@ from itertools import product
 import numpy as np
 
 from floorline.arrays import Floats
-from floorline.models.composed import by_series
+from floorline.models.composed import named_cautions
 from floorline.models.contract import Estimate, Sample
 from floorline.models.correlation.dates import copula_shocks
-from floorline.models.correlation.likelihood import FATNESS_STEP, dynamics_in
-from floorline.models.elliptical import FATNESS_RANGE, Elliptical, fatness_cautions
+from floorline.models.correlation.likelihood import dynamics_in
+from floorline.models.elliptical import (
+    FATNESS_RANGE,
+    Elliptical,
+    fatness_cautions,
+    fatness_neighbours,
+)
 from floorline.models.garch.estimation import random_shape
 from floorline.models.garch.kernels import SHAPE, SKEW
 from floorline.models.garch.margins import FittedMargins, by_column
@@ -112,7 +117,7 @@ class JointLikelihood(Likelihood):
             gradients.append(gradient)
         gradients.append((self._base.T @ by_factor)[self._below])
         if self._student:
-            ends = max(fatness - FATNESS_STEP, FATNESS_RANGE[0]), fatness + FATNESS_STEP
+            ends = fatness_neighbours(fatness)
             below, above = (self._copula(scores, factor, end)[0].sum() for end in ends)
             gradients.append(np.array([(above - below) / (ends[1] - ends[0])]))
         return loglik, np.concatenate(gradients)
@@ -186,7 +191,7 @@ def estimate_jointly(
         if thorough and likelihood.rows <= _SHORT_HISTORY and len(margins) <= _FEW_SERIES:
             best = _best_variation(likelihood, first, best, progress.part(0.5, 1))
     own, _, fatness = likelihood.parts(best.point)
-    cautions = by_series(
+    cautions = named_cautions(
         sample.series,
         [m.cautions(at, m.parameters(at)) for m, at in zip(margins, own, strict=True)],
     )

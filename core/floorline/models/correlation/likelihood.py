@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from floorline.arrays import Floats
-from floorline.models.correlation.dates import Dates, Pass, copula_shocks, sample_correlation
-from floorline.models.elliptical import FATNESS_RANGE, Elliptical
+from floorline.models.correlation.dates import DatedShocks, Pass, copula_shocks, sample_correlation
+from floorline.models.elliptical import FATNESS_RANGE, Elliptical, fatness_neighbours
 from floorline.models.layout import Values
 from floorline.models.maximise import Likelihood
 from floorline.progress import Progress
@@ -19,7 +19,6 @@ _STRETCH = 10.0
 _SLACK = 0.002
 # So near one that DCC never scores below its integrated form.
 _HIGHEST_SHARE = 1 - 1e-9
-FATNESS_STEP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -59,13 +58,13 @@ class CorrelationLikelihood(Likelihood):
         a = stretched / _STRETCH
         return a, max(shares[self.form.dynamics], 0.0) * (1 - a), fatness
 
-    def dates(self, fatness: float) -> Dates:
+    def dates(self, fatness: float) -> DatedShocks:
         return self._gaussian or self._dates(fatness)
 
-    def _dates(self, fatness: float) -> Dates:
+    def _dates(self, fatness: float) -> DatedShocks:
         law = Elliptical(fatness)
         shocks = copula_shocks(self._scores, law)
-        return Dates(shocks, sample_correlation(shocks), law)
+        return DatedShocks(shocks, sample_correlation(shocks), law)
 
     def _pass(self, a: float, b: float, fatness: float, with_slopes: bool = False) -> Pass:
         dates = self.dates(fatness)
@@ -87,7 +86,7 @@ class CorrelationLikelihood(Likelihood):
             slopes[:, 0] = (by_a - share * by_b) / _STRETCH
             slopes[:, 1] = by_b * (1 - a) * (1 + _SLACK - share)
             if self.form.student:
-                low, high = max(fatness - FATNESS_STEP, FATNESS_RANGE[0]), fatness + FATNESS_STEP
+                low, high = fatness_neighbours(fatness)
                 rise = self._pass(a, b, high).log_density - self._pass(a, b, low).log_density
                 slopes[:, 2] = rise / (high - low)
             loglik, slopes = float(found.log_density.sum()), slopes[:, self._used]

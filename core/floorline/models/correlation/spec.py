@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from floorline.errors import FloorlineError, SettingError
 from floorline.models.composed import ComposedProcess, ConstantCorrelation
-from floorline.models.contract import Estimate, Nested, Process, Sample
+from floorline.models.contract import ON_EDGE, Estimate, Nested, Process, Sample
 from floorline.models.correlation.dynamic import DynamicCorrelation
 from floorline.models.correlation.estimation import estimate_dependence
 from floorline.models.correlation.joint import estimate_jointly
@@ -19,7 +19,6 @@ from floorline.progress import Progress
 from floorline.spec import Ask
 
 _MOST_SERIES_JOINTLY = 30
-_ON_EDGE = "the smaller model lies on the edge of the larger one's range"
 
 
 def _short_names(stem: str, variant: str, setting: str) -> dict[str, dict[str, Any]]:
@@ -91,7 +90,7 @@ class _CorrelationSpec(MarginsSpec):
 
     def nested(self, series: Sequence[str]) -> Sequence[Nested]:
         """Only the second step nests: other margins give it other scores."""
-        return [Nested(self.replace(copula="normal"), _ON_EDGE)] if self.copula == "t" else []
+        return [Nested(self.replace(copula="normal"), ON_EDGE)] if self.copula == "t" else []
 
 
 class CccSpec(_CorrelationSpec):
@@ -196,10 +195,10 @@ class DccSpec(_CorrelationSpec):
         shared = {name: getattr(self, name) for name in _CorrelationSpec.model_fields}
         constant = CccSpec(**{**shared, "family": "ccc"})
         if self.integrated:
-            return [Nested(constant, _ON_EDGE), *super().nested(series)]
+            return [Nested(constant, ON_EDGE), *super().nested(series)]
         return [
             Nested(constant, "b means nothing in the smaller model"),
-            Nested(self.replace(integrated=True), _ON_EDGE),
+            Nested(self.replace(integrated=True), ON_EDGE),
             *super().nested(series),
         ]
 

@@ -5,7 +5,7 @@ import numpy as np
 from floorline.models.contract import Estimate, Sample
 from floorline.models.covariance.forms import Form, Matrix
 from floorline.models.covariance.likelihood import CovarianceLikelihood
-from floorline.models.covariance.search import Summit, search
+from floorline.models.covariance.search import Optimum, search
 from floorline.models.elliptical import FATNESS_START, fatness_cautions
 from floorline.models.layout import Values
 from floorline.models.maximise import maximise
@@ -46,15 +46,15 @@ def estimate_covariance(
     return Estimate(last.values, errors, converged, first.best.agreement, cautions, notes)
 
 
-def _with_degrees(normal: Summit, progress: Progress) -> Summit:
+def _with_degrees(normal: Optimum, progress: Progress) -> Optimum:
     """The second step of a quasi-likelihood fit: ν, with all else held."""
     likelihood = CovarianceLikelihood(normal.likelihood.sample, normal.likelihood.form, fat=True)
     likelihood.lower[:-1] = likelihood.upper[:-1] = normal.best.point
     start = np.append(normal.best.point, FATNESS_START)
-    return Summit(likelihood, maximise(likelihood, [start], progress))
+    return Optimum(likelihood, maximise(likelihood, [start], progress))
 
 
-def _singular(summit: Summit) -> list[str]:
+def _singular(summit: Optimum) -> list[str]:
     likelihood, values = summit.likelihood, summit.values
     matrices = {"omega": values["omega"] / np.outer(likelihood.scale, likelihood.scale)}
     if isinstance(likelihood.form, Matrix):
@@ -62,7 +62,7 @@ def _singular(summit: Summit) -> list[str]:
     return [name for name, matrix in matrices.items() if np.linalg.eigvalsh(matrix)[0] < 1e-7]
 
 
-def _cautions(summit: Summit) -> list[str]:
+def _cautions(summit: Optimum) -> list[str]:
     likelihood, point = summit.likelihood, summit.best.point
     found = [] if summit.best.admissible else [_COLLAPSE]
     news, memory = likelihood.form.weights(likelihood.dynamics(point)[0])

@@ -11,7 +11,7 @@ from floorline.arrays import Floats
 from floorline.errors import SettingError
 from floorline.models.covariance.recursion import doubled, pack, triangle
 from floorline.models.layout import Group, Values
-from floorline.models.persistence import PERSISTENCE_CAP, by_coordinates, from_share, to_share
+from floorline.models.persistence import PERSISTENCE_CAP
 
 # From derivatives by `news` and `memory` to those by a form's coordinates.
 PullBack = Callable[[Floats, Floats], Floats]
@@ -70,7 +70,7 @@ class Form(ABC):
         """Refuse typed values that could make a covariance impossible."""
 
 
-def random_shape(generator: np.random.Generator) -> tuple[float, float]:
+def _random_dynamics(generator: np.random.Generator) -> tuple[float, float]:
     """(alpha, beta), from quick decay to slow."""
     persistence = 1 - 10 ** generator.uniform(-2.2, -0.2)
     alpha = persistence * generator.uniform(0.1, 0.5) ** 2
@@ -97,18 +97,20 @@ class Scalar(Form):
 
     def at(self, x: Floats) -> tuple[Values, PullBack]:
         alpha, share = (x / STRETCH).tolist()
+        room = PERSISTENCE_CAP - alpha
 
         def pull_back(by_news: Floats, by_memory: Floats) -> Floats:
-            return np.array(by_coordinates(alpha, share, by_news.sum(), by_memory.sum())) / STRETCH
+            by_alpha, by_beta = by_news.sum(), by_memory.sum()
+            return np.array([by_alpha - share * by_beta, by_beta * room]) / STRETCH
 
-        return {"alpha": np.array(alpha), "beta": np.array(from_share(alpha, share))}, pull_back
+        return {"alpha": np.array(alpha), "beta": np.array(share * room)}, pull_back
 
     def coordinates(self, values: Values) -> Floats:
         alpha = float(values["alpha"])
-        return STRETCH * np.array([alpha, to_share(alpha, float(values["beta"]))])
+        return STRETCH * np.array([alpha, float(values["beta"]) / (PERSISTENCE_CAP - alpha)])
 
     def scattered(self, near: Values, factor: Floats, generator: np.random.Generator) -> Values:
-        alpha, beta = random_shape(generator)
+        alpha, beta = _random_dynamics(generator)
         return {"alpha": np.array(alpha), "beta": np.array(beta)}
 
 
@@ -160,18 +162,18 @@ class Vector(Form):
         return STRETCH * np.concatenate([np.hypot(a, b), np.arctan2(a, b)])
 
     def scattered(self, near: Values, factor: Floats, generator: np.random.Generator) -> Values:
-        shared = random_shape(generator)
-        shapes = [
-            random_shape(generator) if generator.random() < 0.4 else shared for _ in near["a"]
+        shared = _random_dynamics(generator)
+        each = [
+            _random_dynamics(generator) if generator.random() < 0.4 else shared for _ in near["a"]
         ]
-        a, b = np.sqrt(shapes).T
+        a, b = np.sqrt(each).T
         return {"a": np.where(generator.random(self.size) < 0.2, -a, a), "b": b}
 
     def hopped(self, best: Values, factor: Floats, generator: np.random.Generator) -> Values:
         """New dynamics, of either sign, for one series."""
         a, b, series = best["a"].copy(), best["b"].copy(), generator.integers(self.size)
         signs = np.where(generator.random(2) < (0.5, 0.2), -1, 1)
-        a[series], b[series] = signs * np.sqrt(random_shape(generator))
+        a[series], b[series] = signs * np.sqrt(_random_dynamics(generator))
         return {"a": a, "b": b}
 
     def widened(self, values: Values) -> Values:

@@ -12,8 +12,8 @@ from floorline.models.covariance.kernels import covariance_walk
 from floorline.models.covariance.recursion import Passage, Recursion, places, unpack
 from floorline.models.draws import LANES, Draws
 from floorline.models.elliptical import Elliptical
-from floorline.models.garch.margin import INTEGRATED_PERSISTENCE
 from floorline.models.moments import split_covariance
+from floorline.models.persistence import INTEGRATED_PERSISTENCE
 
 
 def _deviations(packed: Floats, size: int) -> Floats:

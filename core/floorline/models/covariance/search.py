@@ -30,7 +30,9 @@ _Reached = tuple[float, Floats]
 
 
 @dataclass(frozen=True)
-class Summit:
+class Optimum:
+    """A polished summit, with the likelihood whose coordinates it is in."""
+
     likelihood: CovarianceLikelihood
     best: Maximum
 
@@ -42,7 +44,7 @@ class Summit:
         return likelihood_errors(self.likelihood, self.best.point, robust, progress)
 
 
-def search(sample: Sample, form: type[Form], fat: bool, progress: Progress) -> Summit:
+def search(sample: Sample, form: type[Form], fat: bool, progress: Progress) -> Optimum:
     """Each model within this one is fitted first, just as it would be alone, and its optimum is a
     start of the next. So none can score above this one."""
     size = len(sample.series)
@@ -51,7 +53,7 @@ def search(sample: Sample, form: type[Form], fat: bool, progress: Progress) -> S
         # A singular matrix is a saddle, which no climb would leave as the data moves on.
         nudge = np.random.default_rng(sample.seed).uniform(0, 0.01, len(likelihood.lower))
         best = refit(likelihood, [likelihood.point(sample.near) + nudge], progress)
-        summit = _stationary(Summit(likelihood, best), progress.inside())
+        summit = _stationary(Optimum(likelihood, best), progress.inside())
         if summit.best.converged and summit.best.admissible:
             return summit
 
@@ -60,7 +62,7 @@ def search(sample: Sample, form: type[Form], fat: bool, progress: Progress) -> S
         ladder.insert(0, smaller)
     rungs = [(rung, noise) for noise in sorted({False, fat}) for rung in ladder]
     effort = np.cumsum([0, *(6 ** ladder.index(rung) for rung, _ in rungs)])
-    found: dict[tuple[type[Form] | None, bool], Summit] = {}
+    found: dict[tuple[type[Form] | None, bool], Optimum] = {}
     for step, (rung, noise) in enumerate(rungs):
         likelihood = CovarianceLikelihood(sample, rung(size), noise)
         within, normal = found.get((rung.smaller, noise)), found.get((rung, False))
@@ -73,7 +75,7 @@ class _Rung:
     """One model of the ladder, given the optima of the next smaller form and of normal noise."""
 
     def __init__(
-        self, likelihood: CovarianceLikelihood, within: Summit | None, normal: Summit | None
+        self, likelihood: CovarianceLikelihood, within: Optimum | None, normal: Optimum | None
     ) -> None:
         self._likelihood, self._form = likelihood, likelihood.form
         self._count = likelihood.sample.starts or self._form.default_starts
@@ -102,7 +104,7 @@ class _Rung:
     def _targeted(self, dynamics: Values) -> Floats:
         return self._likelihood.targeted(dynamics, self._fatness)
 
-    def climb(self, progress: Progress) -> Summit:
+    def climb(self, progress: Progress) -> Optimum:
         reached = self._rough(self._starts, progress.part(0, 0.7))
         summit = self._polished(reached, progress.inside())
         for hop in range(_MOST_HOPS if self._form.smaller and self._count >= 4 else 0):
@@ -131,9 +133,9 @@ class _Rung:
         reached = (progress if threaded else progress.serial()).map(one, starts)
         return sorted(reached, key=lambda found: -found[0])
 
-    def _polished(self, reached: Sequence[_Reached], progress: Progress) -> Summit:
+    def _polished(self, reached: Sequence[_Reached], progress: Progress) -> Optimum:
         """The best of them once it is held stationary, which may cost the highest its lead."""
-        found: list[Summit] = []
+        found: list[Optimum] = []
         last = np.inf
         for height, point in reached:
             settled = any(s.best.admissible and s.best.loglik > height - 1e-3 for s in found)
@@ -141,11 +143,11 @@ class _Rung:
                 break
             if not found or height < last - 1e-3:
                 best = maximise(self._likelihood, [point], progress)
-                found.append(_stationary(Summit(self._likelihood, best), progress))
+                found.append(_stationary(Optimum(self._likelihood, best), progress))
                 last = height
         return max(found, key=_merit)
 
-    def _hopped(self, summit: Summit, progress: Progress) -> Summit | None:
+    def _hopped(self, summit: Optimum, progress: Progress) -> Optimum | None:
         """A higher summit, if starts that keep part of this one lead to any."""
         dynamics, factor = summit.likelihood.dynamics(summit.best.point)[0], self._likelihood.factor
         starts = [
@@ -159,22 +161,22 @@ class _Rung:
         gained = _merit(higher) > (summit.best.admissible, summit.best.loglik + 1e-3)
         return higher if gained else None
 
-    def _at_least(self, summit: Summit, floor: Floats, progress: Progress) -> Summit:
+    def _at_least(self, summit: Optimum, floor: Floats, progress: Progress) -> Optimum:
         likelihood = self._likelihood
         height = likelihood.evaluate(floor)[0] - 1e-6
         if summit.best.loglik < height:
-            again = Summit(likelihood, maximise(likelihood, [floor], progress))
+            again = Optimum(likelihood, maximise(likelihood, [floor], progress))
             summit = _stationary(again, progress)
         if summit.best.loglik < height and isinstance(self._form, Bekk):
             summit = _held_stationary(likelihood, floor, progress)
         return summit
 
 
-def _merit(summit: Summit) -> tuple[bool, float]:
+def _merit(summit: Optimum) -> tuple[bool, float]:
     return summit.best.admissible, summit.best.loglik
 
 
-def _stationary(summit: Summit, progress: Progress) -> Summit:
+def _stationary(summit: Optimum, progress: Progress) -> Optimum:
     """Only the full BEKK form can end beyond stationarity; the others' bounds prevent it."""
     form = summit.likelihood.form
     if isinstance(form, Bekk) and form.persistence(summit.values) > PERSISTENCE_CAP:
@@ -182,8 +184,8 @@ def _stationary(summit: Summit, progress: Progress) -> Summit:
     return summit
 
 
-def _held_stationary(free: CovarianceLikelihood, point: Floats, progress: Progress) -> Summit:
+def _held_stationary(free: CovarianceLikelihood, point: Floats, progress: Progress) -> Optimum:
     form = StationaryBekk(free.form.size, free.dynamics(point)[0])
     likelihood = CovarianceLikelihood(free.sample, form, free.fat)
     start = likelihood.point(free.values(point))
-    return Summit(likelihood, maximise(likelihood, [start], progress))
+    return Optimum(likelihood, maximise(likelihood, [start], progress))

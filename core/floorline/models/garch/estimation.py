@@ -12,7 +12,8 @@ from floorline.arrays import Floats
 from floorline.errors import SettingError
 from floorline.models.contract import Sample
 from floorline.models.garch import kernels as k
-from floorline.models.garch.likelihood import MarginLikelihood, coordinates_of
+from floorline.models.garch.coordinates import coordinates_of
+from floorline.models.garch.likelihood import MarginLikelihood
 from floorline.models.garch.structure import SLOTS, Structure, parameters_of
 from floorline.models.maximise import ENOUGH_IN_A_REFIT, Maximum, maximise, refit
 from floorline.models.noise.laws import NOISES

@@ -14,10 +14,8 @@ from floorline.models.contract import Walk
 from floorline.models.draws import LANES
 from floorline.models.garch import kernels as k
 from floorline.models.garch.structure import Structure
-from floorline.models.noise.laws import NOISES
+from floorline.models.persistence import INTEGRATED_PERSISTENCE
 
-# From here on a shock's half-life passes 690 periods, and the long-run variance is all but unknown.
-INTEGRATED_PERSISTENCE = 0.999
 # EGARCH's long-run variance leaves out shocks beyond this: with t noise it is otherwise infinite.
 _LARGEST_SHOCK = 20.0
 
@@ -27,8 +25,7 @@ class GarchMargin(Margin[Floats]):
     recursion. The state is laid out in `kernels`."""
 
     def __init__(self, structure: Structure, parameters: Mapping[str, float]) -> None:
-        law = NOISES[structure.noise]
-        self.noise = law(*(parameters[shape.name] for shape in law.shapes))
+        self.noise = structure.noise_of(parameters)
         self._kind, self._terms = structure.kind, structure.terms(parameters)
         self._sigma = parameters.get("sigma", math.nan)
         self._arma = bool(structure.ar_lags or structure.ma_lags)

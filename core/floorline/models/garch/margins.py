@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from floorline.arrays import Floats
 from floorline.errors import SettingError
-from floorline.models.composed import by_series
+from floorline.models.composed import named_cautions
 from floorline.models.contract import Estimate, Finding, ModelSpec, Sample
 from floorline.models.garch.estimation import EachAlone, MarginFit, fit_margin, zero_mean_refusal
 from floorline.models.garch.margin import GarchMargin
@@ -43,7 +43,7 @@ class CommonMarginSpec(MarginSettings, ModelSpec):
         return [self.structure()] * len(values["mu"])
 
     def margin_words(self) -> str:
-        """ "GJR-GARCH(1,1), Student t"."""
+        """Such as "GJR-GARCH(1,1), Student t"."""
         return self.structure().words()
 
     def margin_suffix(self) -> str:
@@ -204,8 +204,7 @@ class FittedMargins:
         scores = self.shocks.copy()
         for column, structure in enumerate(self.found.structures):
             if structure.noise != "normal":
-                law, own = NOISES[structure.noise], self.found.parameters[column]
-                noise = law(*(own[shape.name] for shape in law.shapes))
+                noise = structure.noise_of(self.found.parameters[column])
                 scores[:, column] = noise.to_normal(scores[:, column])
         return scores
 
@@ -223,7 +222,7 @@ class FittedMargins:
             errors,
             self.found.converged,
             _least(self.found.agreements),
-            by_series(self.series, self.found.cautions()),
+            named_cautions(self.series, self.found.cautions()),
             ["The lags were chosen by BIC; the standard errors take them as given."] * self.chose,
             self._findings(),
             self.spec if self.chose else None,

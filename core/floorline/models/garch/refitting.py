@@ -12,18 +12,17 @@ from floorline.arrays import Floats
 from floorline.models.contract import Sample
 from floorline.models.garch import kernels as k
 from floorline.models.garch import search_kernels as search
-from floorline.models.garch.estimation import MarginFit, fit_margin, refit_starts
-from floorline.models.garch.likelihood import (
-    MarginLikelihood,
+from floorline.models.garch.coordinates import (
     coordinates_of,
-    runs_of,
     space_of,
     standardise_terms,
     unstandardise_terms,
 )
+from floorline.models.garch.estimation import MarginFit, fit_margin, refit_starts
+from floorline.models.garch.likelihood import MarginLikelihood, runs_of
 from floorline.models.garch.structure import SLOTS, Structure, parameters_of
 from floorline.models.layout import Values
-from floorline.models.maximise import AGREEMENT, LEVEL_SLOPE, MOST_EVALUATIONS, Maximum
+from floorline.models.maximise import AGREEMENT, LEVEL_SLOPE, Maximum, most_evaluations
 from floorline.models.noise.laws import NOISES
 from floorline.progress import Progress
 
@@ -84,7 +83,7 @@ class Refit:
         given = returns, runs_of(structure, returns), self._summits
         found = tuple(np.empty((count, size)) for size in (width, k.TERMS, k.STATE, rows))
         problem = structure.kind, NOISES[structure.noise].code, space.slots, space.held
-        effort = space.limits, LEVEL_SLOPE, MOST_EVALUATIONS + 10 * len(space.slots)
+        effort = space.limits, LEVEL_SLOPE, most_evaluations(len(space.slots))
         stride = 1 + _ROWS_BETWEEN_CHECKS // (rows * starts)
         for first in range(0, count, stride):
             progress.check()

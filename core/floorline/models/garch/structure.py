@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 
 from floorline.arrays import Floats
+from floorline.models.contract import ON_EDGE
 from floorline.models.garch import kernels as k
 from floorline.models.layout import Group
-from floorline.models.noise.laws import NOISES, NoiseName
+from floorline.models.noise.laws import NOISES, Noise, NoiseName
 
 Volatility = Literal["garch", "gjr", "egarch", "ewma"]
 KINDS: Mapping[Volatility, int] = {
@@ -39,9 +40,8 @@ SLOTS = {
     "shape": k.SHAPE,
 }
 
-_ON_BOUND = "the smaller model lies on the edge of the larger one's range"
 _SIMPLER_NOISE: Mapping[NoiseName, tuple[NoiseName, str]] = {
-    "t": ("normal", _ON_BOUND),
+    "t": ("normal", ON_EDGE),
     "skewt": ("t", ""),
     "ged": ("normal", ""),
 }
@@ -72,7 +72,7 @@ class Structure:
         return self.noise == "normal" and self.volatility != "egarch" and lags == 1
 
     def model_words(self) -> str:
-        """ "ARMA(1,1)-GARCH(1,1)", with the lags of shocks before those of variance."""
+        """Such as "ARMA(1,1)-GARCH(1,1)", with the lags of shocks before those of variance."""
         name = VOLATILITY_WORDS[self.volatility]
         if self.decay is not None:
             name += f"({self.decay:g})"
@@ -99,6 +99,10 @@ class Structure:
             terms[k.ALPHA] = 1 - terms[k.BETA]
         return terms
 
+    def noise_of(self, parameters: Mapping[str, float]) -> Noise:
+        law = NOISES[self.noise]
+        return law(*(parameters[shape.name] for shape in law.shapes))
+
     def smaller(self) -> list[tuple["Structure", str]]:
         """The structures with one feature fewer, each with why a likelihood-ratio test against
         it is irregular, if it is."""
@@ -112,7 +116,7 @@ class Structure:
             found.append((replace(self, ar_lags=self.ar_lags - 1), ""))
         if self.ma_lags:
             found.append((replace(self, ma_lags=self.ma_lags - 1), ""))
-        why = "" if self.volatility == "egarch" else _ON_BOUND
+        why = "" if self.volatility == "egarch" else ON_EDGE
         if self.shock_lags > 1:
             found.append((replace(self, shock_lags=1), why))
         if self.variance_lags > 1:
@@ -133,7 +137,7 @@ def parameters_of(structure: Structure) -> Mapping[str, Group]:
             for lag in range(1, count + 1)
         ]
     groups += _variance_groups(structure)
-    groups += [replace(shape.group(()), axes=()) for shape in NOISES[structure.noise].shapes]
+    groups += [shape.group() for shape in NOISES[structure.noise].shapes]
     return {group.name: group for group in groups}
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -18,6 +18,8 @@ HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 # A normal draw beyond 8.5 comes once in 5e16.
 TABLE_REACH = 8.5
+# A normal score beyond this has a tail chance near the smallest float, and counts as this.
+SCORE_REACH = 30.0
 _TABLE_PIECES = 2048
 _QUADRATURE = np.polynomial.legendre.leggauss(32)
 
@@ -36,17 +38,13 @@ class Shape:
     start: float
     inverted: bool = False
 
-    def group(self, series: Sequence[str]) -> Group:
+    def group(self) -> Group:
         low, high = self.valid
-        return Group(self.name, self.meaning, (series,), above=low, below=high, typical=self.start)
+        return Group(self.name, self.meaning, above=low, below=high, typical=self.start)
 
     def coordinate(self, value: float) -> float:
         """From value to coordinate, and back again: the map is its own inverse."""
         return 1 / value if self.inverted else value
-
-    def slope(self, value: float) -> float:
-        """d value / d coordinate."""
-        return -(value**2) if self.inverted else 1.0
 
 
 # So near the normal law at its upper end that a t fit never scores below a normal one.

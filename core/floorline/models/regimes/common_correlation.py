@@ -6,12 +6,11 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.models.layout import Values
-from floorline.models.maximise import Climb, Likelihood
+from floorline.models.maximise import Climb, Likelihood, ascend_compiled
 from floorline.models.moments import split_covariance
 from floorline.models.regimes.collapse import SCALE_REACH
 from floorline.models.regimes.common_kernels import climb_common, common_loglik, expand
 from floorline.models.regimes.likelihood import SwitchingLikelihood
-from floorline.models.regimes.search import ascend_compiled
 from floorline.progress import Progress
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from floorline.arrays import Floats
 from floorline.models.contract import Estimate, ModelSpec, Sample
 from floorline.models.layout import Values
-from floorline.models.maximise import Likelihood, Maximum, refit
+from floorline.models.maximise import Likelihood, Maximum
 from floorline.models.regimes.chain import Chain
 from floorline.models.regimes.collapse import COLLAPSED, unseen_moves
 from floorline.models.regimes.common_correlation import CommonCorrelationLikelihood
 from floorline.models.regimes.likelihood import SwitchingLikelihood
 from floorline.models.regimes.process import SwitchingProcess
-from floorline.models.regimes.search import Starts, search
+from floorline.models.regimes.search import Starts, highest
 from floorline.models.regimes.sorting import resorted_rows, sorted_rows
 from floorline.models.standard_errors import likelihood_errors
 from floorline.progress import Progress
@@ -27,7 +27,7 @@ class SwitchingStarts(Starts):
         self._spec, self._sample = spec, sample
         self._whole = SwitchingLikelihood(sample, regimes)
         self.usual = (12 if self._whole.size == 1 else 24) * (regimes - 1) ** 2
-        self.likelihood: Likelihood = self._whole
+        self.likelihood = self._whole
         self._from_whole: Callable[[Floats], Floats] = np.asarray
         self._to_whole: Callable[[Floats], Floats] = np.asarray
         if common:
@@ -65,19 +65,8 @@ def estimate_switching(
 ) -> Estimate:
     starts = SwitchingStarts(spec, sample, regimes, common)
     near = None if sample.near is None else starts.point(spec, sample.near)
-    best = highest(starts.likelihood, starts, near, sample, progress)
+    best = highest(starts, near, sample, progress)
     return regime_estimate(starts.likelihood, best)
-
-
-def highest(
-    likelihood: Likelihood, starts: Starts, near: Floats | None, sample: Sample, progress: Progress
-) -> Maximum:
-    """From `near` alone if there is such a point and it leads to a sound maximum."""
-    if near is not None:
-        best = refit(likelihood, [near], progress)
-        if best.converged and best.admissible:
-            return best
-    return search(likelihood, starts, sample, progress)
 
 
 def regime_estimate(

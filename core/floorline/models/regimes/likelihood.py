@@ -8,7 +8,7 @@ from scipy.linalg import solve_triangular
 from floorline.arrays import Floats
 from floorline.models.contract import Sample
 from floorline.models.layout import Values
-from floorline.models.maximise import Climb, Likelihood
+from floorline.models.maximise import Climb, Likelihood, ascend_compiled
 from floorline.models.moments import split_covariance
 from floorline.models.regimes.chain import ANGLE_BOUNDS, Chain
 from floorline.models.regimes.collapse import SCALE_REACH, well_supported
@@ -18,7 +18,6 @@ from floorline.models.regimes.kernels import (
     unpack,
 )
 from floorline.models.regimes.process import SwitchingProcess
-from floorline.models.regimes.search import ascend_compiled
 from floorline.models.regimes.sorting_kernels import weighted_moments
 from floorline.progress import Progress
 

@@ -1,14 +1,14 @@
 """The search for the highest of a regime model's many summits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from floorline.arrays import Floats
 from floorline.models.contract import Sample
-from floorline.models.maximise import AGREEMENT, Climb, Likelihood, Maximum, maximise
+from floorline.models.maximise import AGREEMENT, Likelihood, Maximum, climb_from, maximise, refit
 from floorline.models.regimes.collapse import SET_ASIDE
 from floorline.progress import Progress
 
@@ -22,13 +22,12 @@ _FAR_HIGHER = 25.0
 _SAME_SUMMIT = 2e-3
 # Smaller climbs take less time than handing them to a thread.
 _WORK_WORTH_A_THREAD = 20_000
-# Some hundredths of a second, between looks at whether to stop.
-_WORK_BETWEEN_CHECKS = 20_000_000
 
 
 class Starts(ABC):
     """Where the climbs of one model begin."""
 
+    likelihood: Likelihood
     # Starts in a round.
     usual: int
 
@@ -43,12 +42,6 @@ class Starts(ABC):
     @abstractmethod
     def varied(self, generator: np.random.Generator, summit: Floats) -> Floats:
         """A start in the neighbourhood of a summit, far enough off to reach another."""
-
-
-class _Overshadowed(Maximum):
-    @property
-    def cautions(self) -> list[str]:
-        return [*super().cautions, SET_ASIDE]
 
 
 class _Summits:
@@ -92,29 +85,23 @@ class _Summits:
         return enough and self.near(best) >= _CONFIRMATIONS
 
 
-def ascend_compiled(
-    climber: Callable[..., bool], climb: Climb, evaluations: int, work: int, progress: Progress
-) -> None:
-    """Run a kernel that takes a climb some steps further, each of about `work` multiplications."""
-    state = climb.vectors, climb.numbers, climb.inverse, climb.trial, climb.tolerance
-    run = min(1 + _WORK_BETWEEN_CHECKS // work, evaluations)
-    for _ in range(0, evaluations, run):
-        progress.check()
-        if not climber(*state, run):
-            break
+def highest(starts: Starts, near: Floats | None, sample: Sample, progress: Progress) -> Maximum:
+    """From `near` alone if there is such a point and it leads to a sound maximum."""
+    if near is not None:
+        best = refit(starts.likelihood, [near], progress)
+        if best.converged and best.admissible:
+            return best
+    return _search(starts, sample, progress)
 
 
-def search(likelihood: Likelihood, starts: Starts, sample: Sample, progress: Progress) -> Maximum:
+def _search(starts: Starts, sample: Sample, progress: Progress) -> Maximum:
     """Climb from the nested maxima, from spread-out points and from around the best summits."""
+    likelihood = starts.likelihood
+    climbed = partial(climb_from, likelihood, progress=progress)
     generator, summits = np.random.default_rng(sample.seed), _Summits(likelihood)
     smaller = starts.nested(progress.part(0, 0.1))
     threaded = likelihood.rows * len(likelihood.lower) > _WORK_WORTH_A_THREAD
     most = max(sample.starts, len(smaller) + 1) if sample.starts else _MOST_ROUNDS * starts.usual
-
-    def climbed(start: Floats) -> tuple[float, Floats]:
-        climb = Climb(likelihood, start, 1e-5)
-        likelihood.ascend(climb, 500 + 10 * len(start), progress)
-        return climb.summit()
 
     def varied() -> Floats:
         leaders = summits.ranked()
@@ -130,7 +117,7 @@ def search(likelihood: Likelihood, starts: Starts, sample: Sample, progress: Pro
             batch.append(varied() if around else starts.spread(generator, number - len(smaller)))
         stage = progress.part(0.1 + 0.85 * tried / most, 0.1 + 0.85 * end / most)
         for summit in (stage if threaded else stage.serial()).map(climbed, batch):
-            summits.add(*summit)
+            summits.add(summit.loglik, summit.point)
         tried = end
 
     leaders = [summits.points[i] for i in summits.ranked()] or smaller
@@ -149,5 +136,5 @@ def search(likelihood: Likelihood, starts: Starts, sample: Sample, progress: Pro
         # Regimes that are all the same are a saddle, and every way up from it collapsed.
         best = replace(best, converged=False, admissible=False)
     agreement = max(1, summits.near(best.loglik)), tried
-    kind = _Overshadowed if best.admissible and passed_over > _FAR_HIGHER else Maximum
-    return kind(**{**vars(best), "agreement": agreement})
+    doubts = (SET_ASIDE,) if best.admissible and passed_over > _FAR_HIGHER else ()
+    return replace(best, agreement=agreement, doubts=doubts)

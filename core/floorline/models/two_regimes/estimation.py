@@ -9,27 +9,19 @@ from floorline.arrays import Floats
 from floorline.models.contract import Estimate, Sample
 from floorline.models.held_mean import HeldMean
 from floorline.models.layout import Values
-from floorline.models.maximise import Likelihood
-from floorline.models.regimes.estimation import highest, regime_estimate
-from floorline.models.regimes.search import Starts
+from floorline.models.regimes.estimation import regime_estimate
+from floorline.models.regimes.search import Starts, highest
 from floorline.models.regimes.sorting import resorted_rows, sorted_rows
 from floorline.models.two_regimes import kernels as k
 from floorline.models.two_regimes.likelihood import TwoRegimeLikelihood
 from floorline.models.two_regimes.structure import Structure
+from floorline.models.two_regimes.terms import leaving, simple_terms
 from floorline.progress import Progress
-
-
-def simple_terms(mu: Floats, variance: Floats, leave: Floats) -> Floats:
-    """Of regimes that take no notice of past returns. One value stands for both regimes."""
-    terms = np.zeros(k.TERMS)
-    for term, pair in ((k.MU, mu), (k.OMEGA, variance), (k.LEAVE, leave)):
-        terms[term : term + 2] = pair.ravel()
-    return terms
 
 
 def _nested_terms(values: Values) -> Floats:
     """From the values of RSLN-2, GARCH(1,1) or the lognormal model."""
-    leave = values["transition"][[0, 1], [1, 0]] if "transition" in values else np.array(0.5)
+    leave = leaving(values) if "transition" in values else np.array(0.5)
     if "sigma" in values:
         return simple_terms(values["mu"], values["sigma"] ** 2, leave)
     terms = simple_terms(values["mu"], values["omega"], leave)
@@ -49,7 +41,7 @@ class _TwoRegimeStarts(Starts):
         self._pulls = k.PULL in free.structure.searched
         self._carries = k.BETA in free.structure.searched
         self._held = not np.isnan(sample.held_mean[0])
-        self.likelihood: Likelihood = free
+        self.likelihood = free
         self.whole: Callable[[Floats], Floats] = np.asarray
         if self._held:
             moved_by = k.MU, k.LEAVE, *((k.PULL, k.OMEGA) if self._pulls else ())
@@ -139,7 +131,7 @@ def estimate_two_regimes(structure: Structure, sample: Sample, progress: Progres
     free = TwoRegimeLikelihood(structure, sample.returns[:, 0])
     starts = _TwoRegimeStarts(free, sample)
     near = starts.point(free.standardised(structure.terms(sample.near))) if sample.near else None
-    best = highest(starts.likelihood, starts, near, sample, progress)
+    best = highest(starts, near, sample, progress)
     ordered = free.calm_first(starts.whole(best.point))
     stuck, terms = free.on_bound(ordered), free.terms(ordered)
     bounded = [

@@ -6,10 +6,9 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.models.layout import Values
-from floorline.models.maximise import Climb, Likelihood
+from floorline.models.maximise import Climb, Likelihood, ascend_compiled
 from floorline.models.regimes.chain import ANGLE_BOUNDS
 from floorline.models.regimes.collapse import SCALE_REACH, well_supported
-from floorline.models.regimes.search import ascend_compiled
 from floorline.models.two_regimes import kernels as k
 from floorline.models.two_regimes.drawdown import long_run_moments
 from floorline.models.two_regimes.process import GrayProcess, TwoRegimeHistory

@@ -12,11 +12,11 @@ from floorline.models.contract import Filtered, Process, Regimes, Walk
 from floorline.models.draws import LANES, Draws
 from floorline.models.mixture import mixture_scores
 from floorline.models.noise.laws import HALF_LOG_TWO_PI
+from floorline.models.persistence import INTEGRATED_PERSISTENCE
 from floorline.models.regimes.chain import Chain, ChainHistory
 from floorline.models.two_regimes import kernels as k
 from floorline.models.two_regimes.drawdown import long_run_moments
-
-_INTEGRATED = 0.999
+from floorline.models.two_regimes.terms import pair, transition_of
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,11 @@ class TwoRegimeProcess(Process[Floats]):
     terms: Floats
 
     def pair(self, term: int) -> Floats:
-        return self.terms[term : term + 2]
+        return pair(self.terms, term)
 
     @cached_property
     def chain(self) -> Chain:
-        leave, enter = self.pair(k.LEAVE)
-        return Chain(np.array([[1 - leave, leave], [enter, 1 - enter]]))
+        return Chain(transition_of(self.terms))
 
     @property
     def shares(self) -> Floats:
@@ -44,7 +43,7 @@ class TwoRegimeProcess(Process[Floats]):
 
     @property
     def integrated(self) -> bool:
-        return self.persistence >= _INTEGRATED
+        return self.persistence >= INTEGRATED_PERSISTENCE
 
     def mean(self) -> Floats:
         return np.array([self.shares @ self.pair(k.MU)])
@@ -73,7 +72,7 @@ class TwoRegimeProcess(Process[Floats]):
         """The variance that reproduces itself when the regimes have their stationary chances."""
         gaps = (self.pair(k.MU) - self.shares @ self.pair(k.MU)) ** 2
         fresh = self.pair(k.OMEGA) + (1 + self.pair(k.ALPHA) + self.pair(k.OLDER)) * gaps
-        return float(self.shares @ fresh) / (1 - min(self.persistence, _INTEGRATED))
+        return float(self.shares @ fresh) / (1 - min(self.persistence, INTEGRATED_PERSISTENCE))
 
     def walk(self, start: Floats, draws: Draws) -> Walk:
         state = np.repeat(start[:, None], LANES, axis=1)
@@ -174,7 +173,6 @@ class TwoRegimeHistory(Filtered[Floats]):
         self.predicted = np.array([columns[k.CHANCE], 1 - columns[k.CHANCE]])
         self.filtered = np.array([columns[k.FILTERED], 1 - columns[k.FILTERED]])
         self.means, self.variances = columns[k.MEAN :][:2], columns[k.VARIANCE :][:2]
-        self.drawdown = columns[k.DRAWDOWN]
 
     def _residuals(self) -> Floats:
         return (self._returns - self.means) / np.sqrt(self.variances)

@@ -14,9 +14,10 @@ from floorline.models.lognormal.spec import LognormalSpec
 from floorline.models.persistence import PERSISTENCE_CAP
 from floorline.models.regimes.spec import EXTRA_REGIME, RslnSpec, transition_group
 from floorline.models.two_regimes import kernels as k
-from floorline.models.two_regimes.estimation import estimate_two_regimes, simple_terms
+from floorline.models.two_regimes.estimation import estimate_two_regimes
 from floorline.models.two_regimes.process import DrawdownProcess, GrayProcess, MarchProcess
 from floorline.models.two_regimes.structure import Structure
+from floorline.models.two_regimes.terms import leaving, pair, simple_terms, transition_of
 from floorline.progress import Progress
 
 _NUMBERED = (("1", "2"),)
@@ -25,19 +26,6 @@ _CHAIN = (
     "The regime k is hidden, and moves from i to j with chance transition[i,j] each period. "
     "Regime 1 is the calmer."
 )
-
-
-def _pair(terms: Floats, term: int) -> Floats:
-    return terms[term : term + 2].copy()
-
-
-def _transition(terms: Floats) -> Floats:
-    leave, enter = _pair(terms, k.LEAVE)
-    return np.array([[1 - leave, leave], [enter, 1 - enter]])
-
-
-def _leaving(values: Values) -> Floats:
-    return np.asarray(values["transition"][[0, 1], [1, 0]])
 
 
 class _TwoRegimeSpec(Structure):
@@ -105,8 +93,8 @@ class MarchSpec(_TwoRegimeSpec):
 
     def values(self, terms: Floats) -> Values:
         return {
-            "mu": _pair(terms, k.MU),
-            "omega": _pair(terms, k.OMEGA),
+            "mu": pair(terms, k.MU),
+            "omega": pair(terms, k.OMEGA),
             "alpha": terms[[k.ALPHA, k.OLDER]],
             "q": np.array(terms[k.LEAVE + 1]),
         }
@@ -170,16 +158,16 @@ class RsddSpec(_TwoRegimeSpec):
         return [Nested(RslnSpec(), _AT_ZERO)]
 
     def terms(self, values: Values) -> Floats:
-        terms = simple_terms(values["kappa"], values["sigma"] ** 2, _leaving(values))
+        terms = simple_terms(values["kappa"], values["sigma"] ** 2, leaving(values))
         terms[k.HURDLE], terms[k.PULL :][:2] = values["hurdle"], values["phi"]
         return terms
 
     def values(self, terms: Floats) -> Values:
         return {
-            "kappa": _pair(terms, k.MU),
-            "phi": _pair(terms, k.PULL),
-            "sigma": np.sqrt(_pair(terms, k.OMEGA)),
-            "transition": _transition(terms),
+            "kappa": pair(terms, k.MU),
+            "phi": pair(terms, k.PULL),
+            "sigma": np.sqrt(pair(terms, k.OMEGA)),
+            "transition": transition_of(terms),
             "hurdle": np.array(terms[k.HURDLE]),
         }
 
@@ -252,15 +240,15 @@ class RsgarchSpec(_TwoRegimeSpec):
         return [Nested(RslnSpec(), _AT_ZERO), Nested(GarchSpec(), EXTRA_REGIME)]
 
     def terms(self, values: Values) -> Floats:
-        terms = simple_terms(values["mu"], values["omega"], _leaving(values))
+        terms = simple_terms(values["mu"], values["omega"], leaving(values))
         terms[k.ALPHA :][:2], terms[k.BETA :][:2] = values["alpha"], values["beta"]
         return terms
 
     def values(self, terms: Floats) -> Values:
         pairs = {"mu": k.MU, "omega": k.OMEGA, "alpha": k.ALPHA, "beta": k.BETA}
         return {
-            **{n: _pair(terms, term) for n, term in pairs.items()},
-            "transition": _transition(terms),
+            **{n: pair(terms, term) for n, term in pairs.items()},
+            "transition": transition_of(terms),
         }
 
     def process(self, values: Values) -> Process[Any]:
