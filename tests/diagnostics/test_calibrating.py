@@ -50,6 +50,16 @@ def test_refitting_regimes_costs_less_than_shifting_them_and_passes_by_simulatio
     assert factors.std() > 0.175
 
 
+def test_series_named_like_regimes_are_calibrated_like_any_others(monthly):
+    named = monthly[["Utilities", "US market"]][-300:]
+    losses = [
+        calibrated(fl.fit("rsln2", returns, starts=4), table="cia-2001")[1].likelihood_loss
+        for returns in (named, named.set_axis(["1", "2"], axis=1))
+    ]
+    assert losses[0] > 0.1
+    assert losses[1] == pytest.approx(losses[0], abs=1e-6)
+
+
 @pytest.mark.parametrize("name", ["garch", "ewma", "bootstrap"])
 def test_a_shifted_and_scaled_model_passes_on_fresh_seeds(name, monthly):
     fit = fl.fit(name, monthly["US market"])

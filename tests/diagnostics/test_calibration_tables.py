@@ -52,6 +52,7 @@ def test_a_workbook_is_read():
         (",1,5\n5,0.82,0.85\n10,0.9,1.05\n", "which edge"),
         ("1 year,5 years\n0.76,0.75\n0.82,0.85\n", "in the corner"),
         ("p,1 year\n5%,76\n", "0.76 for a fall"),
+        ("p,10 years,20 years\n5%,94,151\n", "0.76 for a fall"),
         ("p,1 year\n5%,-24%\n", "row 2, column B"),
         ("p,1 year\n50%,1.0\n", "neither tail"),
         ("p,1 year\n5%,0.9\n10%,0.8\n", "Check their order"),

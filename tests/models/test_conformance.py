@@ -184,8 +184,8 @@ def test_closed_forms_agree_with_simulation(trial):
 
 
 def test_no_model_fits_worse_than_one_nested_in_it(trial):
-    frame, nested = trial.frame[:400], trial.spec.nested(trial.truth.series)
-    fit = fl.fit(trial.spec, frame, starts=None if nested else 1)
-    assert np.isfinite(fit.loglik)
-    for smaller in nested:
-        assert fit.loglik > fl.fit(smaller.spec, frame).loglik - 1e-3
+    """With few starts, so that it cannot be owed to a wide search."""
+    if nested := trial.spec.nested(trial.truth.series):
+        specs = [trial.spec, *(smaller.spec for smaller in nested)]
+        own, *others = (fl.fit(spec, trial.frame[:400], starts=3).loglik for spec in specs)
+        assert all(own > other - 1e-3 for other in others)

@@ -108,3 +108,44 @@ def test_a_refit_climbs_from_the_last_fit_alone(monthly, name):
     assert warm.agreement == (1, 1)
     logliks = [fit.spec.process(e.values).filter(later).log_density().sum() for e in (warm, cold)]
     assert logliks[0] == pytest.approx(logliks[1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("rsdd", {"kappa": [0.0, -0.04], "phi": [0, -0.02], **REGIMES}),
+        (
+            "slv",
+            {"tau": 0.06, "phi": 0.02, "sigma_v": 0.1, "rho": -0.3, "a": 0, "b": 1, "c": 0},
+        ),
+    ],
+)
+def test_the_opening_mean_is_that_of_the_first_simulated_steps(name, parameters):
+    model = fl.fixed(name, **parameters)
+    means = model.simulate(10_000, 60).mean(axis=(1, 2))
+    error, opening = means.std() / np.sqrt(len(means)), model.process.opening_mean(60)[0]
+    assert opening == pytest.approx(means.mean(), abs=4 * error)
+    assert abs(opening - model.process.mean()[0]) > 20 * error
+
+
+def test_a_view_that_the_first_years_fall_far_short_of_is_warned_of(monthly):
+    rising = monthly["US market"][-240:]
+    falling = rising - rising.mean() - 0.005
+    calm, short = (fl.fit("rsdd", y, mean_view=0.05, starts=6) for y in (rising, falling))
+    assert 12 * short.simulate(1000, 120).mean() < 0
+    assert "against 5.0 % in the long run" in " ".join(short.warnings)
+    assert "in the long run" not in " ".join(calm.warnings)
+
+
+@pytest.mark.parametrize(("stay", "explodes"), [(0.95, True), (0.3, False)])
+def test_a_lasting_regime_whose_variance_grows_is_warned_of(stay, explodes):
+    model = fl.fixed(
+        "rsgarch",
+        mu=[0.01, -0.01],
+        omega=[5e-4, 1e-3],
+        alpha=[0.05, 0.6],
+        beta=[0.45, 0.9],
+        transition=[[0.9875, 0.0125], [1 - stay, stay]],
+    )
+    assert (np.abs(model.simulate(1000, 120)).max() > 10) == explodes
+    assert any("1.50 in regime 2" in warning for warning in model.warnings) == explodes

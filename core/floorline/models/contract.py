@@ -129,6 +129,11 @@ class Process(ABC, Generic[State]):
         """True if E[exp(return)] is infinite, so that a fund's value has quantiles but no mean."""
         return False
 
+    def opening_mean(self, steps: int) -> Floats:
+        """The expected log return for one period, averaged over the first steps from
+        `long_run_state`. It differs from `mean` only where that state is not the stationary law."""
+        return self.mean()
+
     def exact_sum(self, weights: Floats, steps: int, start: State) -> NormalMixture | None:
         """The law of the weighted log returns summed over the next steps, where it is known."""
         return None
@@ -144,6 +149,10 @@ class Process(ABC, Generic[State]):
 
     def cautions(self, series: Sequence[str]) -> list[str]:
         """What a user should know about these parameter values, in plain words."""
+        return []
+
+    def typed_cautions(self) -> list[str]:
+        """More of them, for what a fit would notice by comparing its volatility with the data's."""
         return []
 
 

@@ -25,6 +25,8 @@ from floorline.spec import Ask, Spec
 
 # In log return a year.
 _MATERIAL_MEAN_GAP = 0.02
+# A usual term for a guarantee.
+_OPENING_YEARS = 10
 _NOT_CONVERGED = (
     "The fit did not converge, so these are not maximum-likelihood estimates. Try more starting "
     "points, more data or a simpler model."
@@ -143,6 +145,7 @@ def fit_returns(
         warnings=(
             *_cautions(estimate, process, returns, estimated),
             *_stray_mean(process, returns, np.isnan(view)),
+            *_unsettled_mean(process, returns),
             *data_cautions,
         ),
         notes=tuple(notes),
@@ -239,11 +242,19 @@ def _cautions(
     return found
 
 
+def _periods_if_fractions(returns: Returns) -> int | None:
+    """None unless a mean can be put in percent a year."""
+    periods, values = returns.periods_per_year, returns.values
+    if periods is None or not are_fractions(values.mean(axis=0), values.std(axis=0), periods).all():
+        return None
+    return periods
+
+
 def _stray_mean(process: Process[Any], returns: Returns, free: Flags) -> list[str]:
     """A fit weighs calm periods most, and fat-tailed noise discounts crashes, so its mean can be
     far from history's. Compounded for years, that matters more than the shape of the tails."""
-    periods, values = returns.periods_per_year, returns.values
-    if periods is None or not are_fractions(values.mean(axis=0), values.std(axis=0), periods).all():
+    periods, values = _periods_if_fractions(returns), returns.values
+    if periods is None:
         return []
     own, history = periods * process.mean(), periods * values.mean(axis=0)
     error = periods * values.std(axis=0) / np.sqrt(len(values))
@@ -257,4 +268,20 @@ def _stray_mean(process: Process[Any], returns: Returns, free: Flags) -> list[st
         f"The model's mean log return of {returns.names[worst]} is {100 * own[worst]:.1f} % a "
         f"year against the data's {100 * history[worst]:.1f} %{others}. That will weigh on a "
         "guarantee's cost; consider a view of the mean."
+    ]
+
+
+def _unsettled_mean(process: Process[Any], returns: Returns) -> list[str]:
+    """Paths that start away from the stationary law may take decades to reach the long-run mean,
+    which is what a view sets and what `_stray_mean` compares."""
+    periods = _periods_if_fractions(returns)
+    if periods is None:
+        return []
+    opening = periods * process.opening_mean(_OPENING_YEARS * periods)
+    return [
+        f"Starting from {process.start_words}, paths of {name} have a mean log return of "
+        f"{100 * early:.1f} % a year over their first {_OPENING_YEARS} years, against "
+        f"{100 * late:.1f} % in the long run. A view of the mean sets only the long run."
+        for name, early, late in zip(returns.names, opening, periods * process.mean(), strict=True)
+        if abs(early - late) > _MATERIAL_MEAN_GAP
     ]

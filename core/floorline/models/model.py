@@ -43,7 +43,7 @@ class Model:
         self.values = values
         self.layout = spec.layout(self.series)
         self.process = spec.process(values)
-        self.warnings = tuple(self.process.cautions(self.series))
+        self.warnings = (*self.process.cautions(self.series), *self.process.typed_cautions())
 
     def __repr__(self) -> str:
         return f"<{self.spec.title()}: {', '.join(self.series)}>"

@@ -29,9 +29,8 @@ def constrained_fit(
 
     The unknowns are moves in units of a standard error, in which the likelihood is nearly round.
     """
-    others = set(fit.series) - {series}
     parameters = fit.layout.parameters()
-    own = [p for p in parameters if not _is_of(p, others, fit)]
+    own = _parameters_for(fit, series)
     free = parameters if len(parameters) <= _MOST_FREE else own
     names, matters = [p.name for p in free], [at for at, p in enumerate(free) if p in own]
     fitted = fit.layout.flatten(fit.values)
@@ -88,14 +87,18 @@ def constrained_fit(
     return model_at(found.x) if found.success else None
 
 
-def _is_of(parameter: Parameter, series: set[str], fit: Fit) -> bool:
-    """Whether it lies on an axis of series, at one of these."""
-    group = next(group for group in fit.layout.groups if group.name == parameter.group)
-    places = zip(group.axes, parameter.index, strict=True)
-    return any(tuple(axis) == fit.series and axis[at] in series for axis, at in places)
+def _parameters_for(fit: Fit, series: str) -> list[Parameter]:
+    """Those that belong to no other series."""
+    # Series may be named "1" and "2", as regimes are, so they are told apart by other labels.
+    labels = [f"series {name}" for name in fit.series]
+    others = set(labels) - {f"series {series}"}
+    pairs = zip(fit.layout.parameters(), fit.spec.layout(labels).parameters(), strict=True)
+    return [parameter for parameter, labelled in pairs if others.isdisjoint(labelled.where)]
 
 
 def _range(group: Group) -> tuple[float, float]:
     forms = {"transition": (0.0, 1.0), "correlation": (-1.0, 1.0)}
     low, high = forms.get(group.form, (-math.inf, math.inf))
-    return max(low, group.above, group.at_least) + 1e-9, min(high, group.below) - 1e-9
+    return max(low, group.above, group.at_least) + 1e-9, min(
+        high, group.below, group.at_most
+    ) - 1e-9

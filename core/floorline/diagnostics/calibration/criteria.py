@@ -11,8 +11,8 @@ from floorline.record import Record
 
 Measure = Literal["quantile", "mean", "volatility"]
 
-# Beyond this growth a year, a limit must be in percent.
-_MOST_GROWTH = 2.0
+# Beyond this growth a year, a limit must be in percent. In the left tail any model would pass it.
+_MOST_GROWTH, _MOST_GROWTH_IN_LEFT_TAIL = 2.0, 1.2
 
 
 class Criterion(Record):
@@ -63,7 +63,8 @@ class Criterion(Record):
     def problem(self) -> str:
         if self.level is not None and not (0.001 <= self.level <= 0.999 and self.level != 0.5):
             return f"The {self.words} is in neither tail. Use 0.1 % to 99.9 %, but not 50 %."
-        if not 0 < self.limit < 3 + _MOST_GROWTH**self.years:
+        growth = _MOST_GROWTH_IN_LEFT_TAIL if self.in_left_tail else _MOST_GROWTH
+        if not 0 < self.limit < 3 + growth**self.years:
             return (
                 f"The {self.words} is limited to {self.limit:g}. Give what one unit grows to: "
                 "0.76 for a fall of 24 %."

@@ -60,6 +60,9 @@ class AdjustedProcess(Process[Any]):
     def heavy_tailed(self) -> bool:
         return self.base.heavy_tailed
 
+    def opening_mean(self, steps: int) -> Floats:
+        return self.offset + self.scale * self.base.opening_mean(steps)
+
     def exact_sum(self, weights: Floats, steps: int, start: Any) -> NormalMixture | None:
         law = self.base.exact_sum(weights * self.scale, steps, start)
         return law and replace(law, means=law.means + steps * (weights @ self.offset))

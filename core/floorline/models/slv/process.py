@@ -42,6 +42,9 @@ class SlvProcess(Process[Sources]):
     def long_run_state(self) -> Sources:
         return Sources(np.array([self.model.first_source]), np.ones(1))
 
+    def opening_mean(self, steps: int) -> Floats:
+        return np.asarray(self.forecast(self.long_run_state(), steps)[0].mean(axis=0))
+
     def walk(self, start: Sources, draws: Draws) -> Walk:
         model, uniforms = self.model, np.empty(LANES)
         draws.uniforms(uniforms)

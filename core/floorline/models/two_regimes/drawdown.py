@@ -1,4 +1,4 @@
-"""The long run of the drawdown model, from the stationary law of its regime and drawdown."""
+"""The moments of the drawdown model, from the Markov chain of its regime and drawdown."""
 
 import math
 
@@ -13,7 +13,26 @@ _EVEN_DEPTH, _STRETCH = 2.0, 6.0
 
 
 def long_run_moments(terms: Floats, nodes: int) -> tuple[float, float]:
-    """The mean and variance of a return.
+    """The mean and variance of a return under the stationary law."""
+    whole, means, _ = _chain(terms, nodes)
+    chances = np.linalg.solve((np.eye(2 * nodes) - whole + 1).T, np.ones(2 * nodes))
+    mean = float(chances @ means.ravel())
+    return mean, float(chances @ (terms[OMEGA : OMEGA + 2, None] + (means - mean) ** 2).ravel())
+
+
+def mean_from_a_high(terms: Floats, nodes: int, steps: int) -> float:
+    """The expected return, averaged over the first steps from no drawdown."""
+    whole, means, chances = _chain(terms, nodes)
+    total = 0.0
+    for _ in range(steps):
+        total += float(chances @ means.ravel())
+        chances = chances @ whole
+    return total / steps
+
+
+def _chain(terms: Floats, nodes: int) -> tuple[Floats, Floats, Floats]:
+    """The transition matrix among pairs of regime and drawdown; the mean return in each,
+    (regime, node); and their chances with no drawdown.
 
     The drawdown is confined to a grid, each new value being shared between the nodes on either
     side of it. That keeps its mean, and the variance that it adds (step²/6) is taken off first.
@@ -31,6 +50,4 @@ def long_run_moments(terms: Floats, nodes: int) -> tuple[float, float]:
     moves = np.diff(np.diff(excess) / np.diff(grid), prepend=-1.0, append=0.0)
     transition = np.where(np.eye(2, dtype=bool), 1 - leave, leave)
     whole = (transition[:, None, :, None] * moves[:, :, None, :]).reshape(2 * nodes, -1)
-    chances = np.linalg.solve((np.eye(2 * nodes) - whole + 1).T, np.ones(2 * nodes))
-    mean = float(chances @ means.ravel())
-    return mean, float(chances @ (omega + (means - mean) ** 2).ravel())
+    return whole, means, (shares * (places == 0)).ravel()

@@ -15,8 +15,12 @@ from floorline.models.noise.laws import HALF_LOG_TWO_PI
 from floorline.models.persistence import INTEGRATED_PERSISTENCE
 from floorline.models.regimes.chain import Chain, ChainHistory
 from floorline.models.two_regimes import kernels as k
-from floorline.models.two_regimes.drawdown import long_run_moments
+from floorline.models.two_regimes.drawdown import long_run_moments, mean_from_a_high
 from floorline.models.two_regimes.terms import pair, transition_of
+
+_DRAWDOWN_NODES = 192
+# Paths whose variance is this many times the steady one are ruled by a few that explode.
+_EXPLOSIVE_EXCESS = 10.0
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,7 @@ class DrawdownProcess(TwoRegimeProcess):
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        return long_run_moments(self.terms, nodes=192)
+        return long_run_moments(self.terms, _DRAWDOWN_NODES)
 
     def mean(self) -> Floats:
         return np.array([self._moments[0]])
@@ -132,6 +136,9 @@ class DrawdownProcess(TwoRegimeProcess):
 
     def long_run_state(self) -> Floats:
         return self._state_at(0.0)
+
+    def opening_mean(self, steps: int) -> Floats:
+        return np.array([mean_from_a_high(self.terms, _DRAWDOWN_NODES, steps)])
 
     def cautions(self, series: Sequence[str]) -> list[str]:
         if not self.pair(k.PULL).any():
@@ -157,6 +164,17 @@ class GrayProcess(TwoRegimeProcess):
         returns = np.empty((settling + 600, 1, LANES))
         self.walk(self._state_at(steady), Draws(0, 0))(returns)
         return float(returns[settling:].var())
+
+    def typed_cautions(self) -> list[str]:
+        """The average persistence can be low while a lasting regime's own is above one."""
+        own = self.pair(k.ALPHA) + self.pair(k.BETA)
+        if own.max() <= 1 or self.variance() <= _EXPLOSIVE_EXCESS * self._steady_variance():
+            return []
+        return [
+            f"alpha + beta is {own.max():.2f} in regime {int(own.argmax()) + 1}, so variance grows "
+            "for as long as that regime lasts, and some simulated paths explode. Treat long "
+            "horizons with care."
+        ]
 
 
 class TwoRegimeHistory(Filtered[Floats]):
