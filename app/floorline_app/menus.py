@@ -54,8 +54,8 @@ class Menus(QObject):
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
         menu = bar.addMenu("&Edit")
-        self.undo = self._add(menu, "&Undo", document.undo, _Key.Undo)
-        self.redo = self._add(menu, "&Redo", document.redo, _Key.Redo)
+        self.undo = self._add(menu, "&Undo", partial(self._show_step, document.undo), _Key.Undo)
+        self.redo = self._add(menu, "&Redo", partial(self._show_step, document.redo), _Key.Redo)
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
 
         menu = bar.addMenu("&Run")
@@ -71,6 +71,12 @@ class Menus(QObject):
         self._need_project += [
             self._add(menu, panel.title, partial(window.workspace.go_to, section), f"Ctrl+{number}")
             for number, (section, panel) in enumerate(window.workspace.panels.items(), start=1)
+        ]
+        menu.addSeparator()
+        self._need_project += [
+            self._add(menu, "&Next Page", partial(self._turn_page, 1), "Ctrl+Tab"),
+            self._add(menu, "&Previous Page", partial(self._turn_page, -1), "Ctrl+Shift+Tab"),
+            self._add(menu, "Next Part of the &Window", window.workspace.focus_next_part, "F6"),
         ]
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
@@ -108,6 +114,14 @@ class Menus(QObject):
         action.setShortcut(QKeySequence(keys))
         action.triggered.connect(triggered)
         return action
+
+    def _show_step(self, undo_or_redo: Callable[[], None]) -> None:
+        before = self._window.document.study
+        undo_or_redo()
+        self._window.workspace.go_to_change(before)
+
+    def _turn_page(self, by: int) -> None:
+        self._window.workspace.current.results.turn_page(by)
 
     def _enable(self) -> None:
         document, has_project = self._window.document, self._window.has_project

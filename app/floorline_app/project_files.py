@@ -63,13 +63,14 @@ class ProjectFiles(QObject):
 
         self._read(lambda: (stamp(path), load(path)), adopt)
 
-    def recover(self, copy: Copy) -> None:
+    def recover(self, copy: Copy, then: Callable[[], None]) -> None:
         """It opens as work not yet saved, so that the last saved version stays as it was."""
 
         def adopt(loaded: tuple[Study, Store]) -> None:
             self.watch.follow(None)
             self._document.replace(*loaded, None, recovered=f"{copy.name()} (recovered)")
             self.autosave.take_over(copy)
+            then()
 
         self._read(lambda: load(copy.path), adopt)
 

@@ -3,6 +3,7 @@
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
@@ -49,8 +50,8 @@ class Copy:
                 path.unlink()
 
 
-def abandoned_copies() -> list[Copy]:
-    """Those whose window is no longer running, newest first."""
+def abandoned_copies() -> list[tuple[Copy, datetime]]:
+    """Those whose window is no longer running, and when each was written; newest first."""
     found = []
     for path in (preferences.state_folder() / "recovery").glob(f"*{SUFFIX}"):
         lock = lock_file(Copy(path).lock)
@@ -58,7 +59,7 @@ def abandoned_copies() -> list[Copy]:
             lock.unlock()
             with suppress(OSError):
                 found.append((path.stat().st_mtime, path))
-    return [Copy(path) for _, path in sorted(found, reverse=True)]
+    return [(Copy(path), datetime.fromtimestamp(at)) for at, path in sorted(found, reverse=True)]
 
 
 class Autosave(QObject):

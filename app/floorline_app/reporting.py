@@ -68,6 +68,7 @@ class ReportDialog(QDialog):
         self._refresh()
 
     def begin(self) -> None:
+        self.notice.clear()
         self.show()
         self.raise_()
 

@@ -26,15 +26,13 @@ class Welcome(QScrollArea):
         super().__init__()
         start, tour = QVBoxLayout(), QVBoxLayout()
         start.addWidget(text_label("Start", "heading"))
-        self.new_button = _card(
+        _card(
             start,
             "New project",
             "From a CSV or Excel file of prices or returns. You can also drop one here.",
             self.new_wanted.emit,
         )
-        self.open_button = _card(
-            start, "Open…", "A saved project, or a study file.", self.open_wanted.emit
-        )
+        _card(start, "Open…", "A saved project, or a study file.", self.open_wanted.emit)
         start.addSpacing(16)
         start.addWidget(text_label("Recent", "heading"))
         self.recent_buttons = [
@@ -44,10 +42,8 @@ class Welcome(QScrollArea):
         if not self.recent_buttons:
             start.addWidget(text_label("Projects that you save will be listed here.", "muted"))
         tour.addWidget(text_label("Examples", "heading"))
-        self.example_buttons = {
-            name: _card(tour, e.title, e.description, partial(self.example_wanted.emit, e.path))
-            for name, e in examples().items()
-        }
+        for e in examples().values():
+            _card(tour, e.title, e.description, partial(self.example_wanted.emit, e.path))
 
         columns = QHBoxLayout()
         columns.setSpacing(32)
@@ -85,7 +81,7 @@ def _short(folder: Path) -> str:
 
 
 def _card(column: QLayout, title: str, text: str, action: Callable[[], None]) -> QPushButton:
-    card = QPushButton()
+    card = QPushButton(autoDefault=True)
     set_role(card, "card")
     card.setAccessibleName(title)
     card.setCursor(Qt.CursorShape.PointingHandCursor)

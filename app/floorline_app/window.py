@@ -18,11 +18,11 @@ from floorline.exhibits.parts import Tone
 from floorline_app import preferences
 from floorline_app.jobs import GarbageCollector, Worker
 from floorline_app.welcome import Welcome
+from floorline_app.widgets.focus import move_focus
 from floorline_app.widgets.notice import Notice
 
 if TYPE_CHECKING:
     from floorline_app.panels.data import DataPanel
-    from floorline_app.recovery import Copy
 
 
 class MainWindow(QMainWindow):
@@ -39,7 +39,7 @@ class MainWindow(QMainWindow):
         self._views = QStackedWidget()
         self._views.addWidget(self.welcome)
         centre = QWidget()
-        column = QVBoxLayout(centre)
+        column = self._column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.notice)
@@ -71,6 +71,7 @@ class MainWindow(QMainWindow):
         from floorline_app.document import Document
         from floorline_app.menus import Menus
         from floorline_app.project_files import ProjectFiles
+        from floorline_app.recovery_offer import RecoveryOffer
         from floorline_app.status import JobStatus
         from floorline_app.workspace import Workspace
 
@@ -87,10 +88,12 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         self.files.failed.connect(self.show_error)
         self.files.told.connect(self._tell)
-        self.files.saved.connect(self.notice.clear)
+        self.files.saved.connect(self._confirm_save)
         self.document.replaced.connect(self._show_project)
         self.document.changed.connect(self._retitle)
-        self._offer_recovery()
+        self.recovery = RecoveryOffer(self.files)
+        self._column.insertWidget(0, self.recovery)
+        self.recovery.offer()
         self.completed.emit()
 
     def _once_complete(self, act: Callable[[], None]) -> Callable[[], None]:
@@ -121,10 +124,16 @@ class MainWindow(QMainWindow):
         from floorline.study.project_file import SUFFIX
 
         self.commit_typing()
-        if paths[0].suffix.lower() in (SUFFIX, ".toml"):
-            self.files.open(paths[0])
+        projects = [path for path in paths if path.suffix.lower() in (SUFFIX, ".toml")]
+
+        def import_the_rest() -> None:
+            if data := [path for path in paths if path not in projects]:
+                self.with_data_panel(lambda panel: panel.import_files(data))
+
+        if projects:
+            self.files.open(projects[0], then=import_the_rest)
         else:
-            self.with_data_panel(lambda panel: panel.import_files(paths))
+            import_the_rest()
 
     def with_data_panel(self, act: Callable[["DataPanel"], None]) -> None:
         from floorline_app.panels.data import DataPanel
@@ -152,10 +161,18 @@ class MainWindow(QMainWindow):
             and self._complete
         ):
             path = self.document.path
-            if path and not self.files.worker.busy and self.files.watch.changed(path):
+            shows_error = self.notice.isVisible() and self.notice.tone == "bad"
+            if (
+                path
+                and not (shows_error or self.files.worker.busy)
+                and self.files.watch.changed(path)
+            ):
                 text = f"{path.name} has changed on disk since it was opened here."
                 reopen = ("Open the version on disk", partial(self.files.open, path))
                 self.notice.show_message(text, "caution", [reopen, ("Dismiss", self.notice.clear)])
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        return move_focus(self, next) if self.has_project else super().focusNextPrevChild(next)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -196,19 +213,10 @@ class MainWindow(QMainWindow):
     def _tell(self, text: str, tone: Tone) -> None:
         self.notice.show_message(text, tone, [("Dismiss", self.notice.clear)])
 
-    def _offer_recovery(self) -> None:
-        from floorline_app.recovery import abandoned_copies
-
+    def _confirm_save(self) -> None:
         self.notice.clear()
-        for copy in abandoned_copies()[:1]:
-            text = f"Floorline closed unexpectedly with unsaved work in “{copy.name()}”."
-            recover = ("Recover it", partial(self.files.recover, copy))
-            discard = ("Discard it", partial(self._discard, copy))
-            self.notice.show_message(text, "caution", [recover, discard])
-
-    def _discard(self, copy: "Copy") -> None:
-        copy.discard()
-        self._offer_recovery()
+        if self.workspace.current.refused_forms():
+            self._tell("Saved without the entry marked in red, which was refused.", "caution")
 
     def _allow_closing(self) -> None:
         self._may_close = True

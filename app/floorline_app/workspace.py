@@ -1,8 +1,16 @@
 """The panels, and the list that chooses among them and shows which need attention."""
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QStackedWidget,
+    QWidget,
+)
 
+from floorline.study.study import Study
 from floorline.study.tasks import overall_status
 from floorline_app.document import Document
 from floorline_app.jobs import Worker
@@ -17,6 +25,7 @@ from floorline_app.panels.risk import RiskPanel
 from floorline_app.panels.scenarios import ScenariosPanel
 from floorline_app.panels.valuation import ValuationPanel
 from floorline_app.theme import set_role
+from floorline_app.widgets.focus import give_focus, tab_stops
 
 PANELS: tuple[type[Panel], ...] = (
     DataPanel,
@@ -28,6 +37,14 @@ PANELS: tuple[type[Panel], ...] = (
     RiskPanel,
     MappingPanel,
 )
+# Any other field of a study has the name of its panel's section.
+_SECTION_OF = {
+    "funds": "scenarios",
+    "scenario_sets": "scenarios",
+    "valuations": "valuation",
+    "portfolios": "risk",
+    "mappings": "mapping",
+}
 
 
 class Workspace(QWidget):
@@ -68,6 +85,26 @@ class Workspace(QWidget):
         """To the last panel that has any work: where the answers are."""
         sections = self._document.plan.sections()
         self.go_to(next((name for name in reversed(self.panels) if sections[name]), "data"))
+
+    def go_to_change(self, before: Study) -> None:
+        """To a panel that sets something in which the study now differs."""
+        changed = [
+            field for field, value in self._document.study if value != getattr(before, field)
+        ]
+        sections = [_SECTION_OF.get(field, field) for field in changed]
+        if (
+            shown := [s for s in sections if s in self.panels]
+        ) and self.current.section not in shown:
+            self.go_to(shown[0])
+
+    def focus_next_part(self) -> None:
+        """From the list of panels to the settings, the results, and round again."""
+        parts = [self.navigation, self.current.settings_column, self.current.results]
+        focus = QApplication.focusWidget()
+        within = next(
+            (at for at, part in enumerate(parts) if focus and part.isAncestorOf(focus)), -1
+        )
+        give_focus(next(stop for part in parts[within + 1 :] + parts for stop in tab_stops(part)))
 
     def _mark(self) -> None:
         sections = self._document.plan.sections()

@@ -1,5 +1,6 @@
 """Writing a file so that it is always whole: the old one, or the new."""
 
+import errno
 import os
 import re
 import secrets
@@ -13,8 +14,9 @@ from floorline.errors import FloorlineError
 
 
 def safe_file_name(name: str) -> str:
-    """Without the signs that some system bars from the name of a file."""
-    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ") or "file"
+    """Without the signs that some system bars from the name of a file, and not too long for it."""
+    safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ") or "file"
+    return safe if len(safe.encode(errors="replace")) <= 250 else f"{safe[:40]}…{safe[-20:]}"
 
 
 def make_folder(folder: Path) -> None:
@@ -42,9 +44,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        advice = (
+            "Free some space, or choose another place" if full else "Choose another place or name"
+        )
         raise FloorlineError(
             f"{path} could not be written: {error.strerror or error}. Any earlier file there is "
-            "unchanged. Free some space, or choose another place."
+            f"unchanged. {advice}."
         ) from error
     finally:
         with suppress(OSError):

@@ -2,6 +2,7 @@
 
 import os
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from floorline.study.project_file import open_project, save_project
@@ -18,14 +19,14 @@ def test_work_left_by_a_crash_is_offered_until_it_is_saved(launch, monthly_csv, 
     first.add_model("lognormal")
     first.run()
     autosave(first)
-    assert not launch().window.notice.isVisible()
+    assert not launch().window.recovery.isVisible()
 
     # It stops without closing, twice.
     person = first
     for _ in range(2):
         person.window.shut_down()
         person = launch()
-        assert "closed unexpectedly" in person.window.notice.text()
+        assert "closed unexpectedly" in person.window.recovery.text()
         person.click("Recover it")
         person.wait()
         assert person.document.study == first.document.study
@@ -33,7 +34,36 @@ def test_work_left_by_a_crash_is_offered_until_it_is_saved(launch, monthly_csv, 
         assert person.window.isWindowModified()
     person.save(tmp_path / "kept.floorline")
     person.window.shut_down()
-    assert not launch().window.notice.isVisible()
+    assert not launch().window.recovery.isVisible()
+
+
+def test_each_crash_is_offered_in_turn_whatever_is_opened(launch, monthly_csv, study_file):
+    crashed = [launch(), launch()]
+    for person in crashed:
+        person.import_file(monthly_csv)
+        autosave(person)
+    for person in crashed:
+        person.window.shut_down()
+    person = launch()
+    person.open(study_file)
+    person.will_answer("Discard")
+    person.click("Recover it")
+    person.wait()
+    person.will_answer("Discard")
+    person.click("Discard it")
+    assert not person.window.recovery.isVisible()
+    assert person.document.study == crashed[0].document.study
+
+
+def test_an_error_is_not_covered_by_news_of_a_change_on_disk(person, monthly_csv, tmp_path):
+    person.import_file(monthly_csv)
+    person.save(tmp_path / "shared.floorline")
+    os.utime(tmp_path / "shared.floorline", (1e9, 1e9))
+    person.will_answer("No")
+    person.save(tmp_path / "gone" / "mine.floorline")
+    person.press("Ctrl+2")
+    person.window.changeEvent(QEvent(QEvent.Type.ActivationChange))
+    assert "could not be written" in person.window.notice.text()
 
 
 def test_work_that_was_knowingly_discarded_is_not_offered(launch, monthly_csv):
@@ -42,7 +72,7 @@ def test_work_that_was_knowingly_discarded_is_not_offered(launch, monthly_csv):
     autosave(person)
     person.will_answer("Discard")
     assert person.window.close()
-    assert not launch().window.notice.isVisible()
+    assert not launch().window.recovery.isVisible()
 
 
 def test_a_project_open_elsewhere_is_warned_of(launch, monthly_csv, tmp_path):

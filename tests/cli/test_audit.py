@@ -8,6 +8,7 @@ from floorline.cli.commands import main
 from floorline.exhibits.audit.comparison import comparison_exhibit
 from floorline.progress import Progress
 from floorline.study.export import export_study
+from floorline.study.plan import Plan
 from floorline.study.project_file import open_project, save_project
 from floorline.study.running import Run
 from floorline.study.study_file import load
@@ -30,6 +31,37 @@ def rows(exhibit, title):
 def test_a_sound_project_verifies(saved, capsys):
     assert main(["verify", str(saved), "--threads", "1"]) == 0
     assert "all agree exactly" in capsys.readouterr().out
+
+
+def test_a_run_keeps_a_project_that_was_saved_by_hand_in_its_folder(tmp_path, finished):
+    (tmp_path / "work.toml").write_text('title = "From the file"')
+    save_project(tmp_path / "work.floorline", finished.study, finished.store)
+    for _ in range(2):
+        main(["run", str(tmp_path / "work.toml"), "--out", str(tmp_path)])
+    titles = {path.stem: open_project(path)[0].title for path in tmp_path.glob("*.floorline")}
+    assert titles == {"work": "From the file", "work (earlier)": "Small"}
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("verify {folder}/windows.toml", "is a study file"),
+        ("run {folder}/windows.toml --out {folder}", "in 'single quotes'"),
+        ("read {folder}/small.floorline", "is a project, not a table"),
+        ("export {folder}/small.floorline {folder}/" + "long" * 80 + ".toml", "another place"),
+    ],
+)
+def test_a_mix_up_is_explained(saved, capsys, command, words):
+    (saved.parent / "windows.toml").write_text('[[data.sources]]\nfile = "C:\\Users\\x.csv"')
+    assert main([word.format(folder=saved.parent) for word in command.split()]) == 1
+    assert words in capsys.readouterr().err
+
+
+def test_results_that_are_out_of_date_do_not_count_as_changed(finished):
+    valuation = finished.study.valuations[0]
+    dearer = valuation.replace(contract=valuation.contract.replace(fee=0.04))
+    later = Plan(finished.study.with_changed("valuations", 0, dearer), finished.store)
+    assert [figure.value for figure in comparison_exhibit(finished, later).figures] == [1, 0, 0]
 
 
 def test_an_altered_result_is_found_and_named(saved, capsys):
@@ -66,6 +98,9 @@ def test_two_quarters_are_compared_by_settings_data_and_results(finished, monthl
     changes = [row[-1] for row in rows(exhibit, "Results") if row[1] == "CTE"]
     assert changes
     assert all(change.startswith("−") for change in changes)
+    moments = [row for row in rows(exhibit, "Results") if row[0] == "Moments › US market"]
+    assert moments[0][1] == "Mean"
+    assert "–" not in {cell for row in moments for cell in row}
     assert "are the same" in comparison_exhibit(finished, finished).notes[0].text
 
 

@@ -57,7 +57,8 @@ class Panel(QWidget):
         self.sidebar.setSpacing(10)
         outer.addLayout(self.sidebar)
         outer.addStretch(1)
-        scroller = QScrollArea(widgetResizable=True)
+        scroller = self.settings_column = QScrollArea(widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         scroller.setMinimumWidth(300)
@@ -167,10 +168,16 @@ class Panel(QWidget):
         forms = [form for form in self.findChildren(SpecForm) if form.isVisible()]
         return all([form.commit_pending() for form in forms])  # noqa: C419 (commit them all)
 
+    def refused_forms(self) -> list[SpecForm]:
+        return [
+            f for f in self.findChildren(SpecForm) if f.isVisible() and f.problem() and f.pending
+        ]
+
     def run(self) -> None:
         """Never beside a refused entry: the results would seem to be for what it shows."""
         if self.commit_typing():
             self.document.run()
             return
         self.run_refused.emit("Nothing was run. Mend the entry marked in red, or press Esc in it.")
-        next(f for f in self.findChildren(SpecForm) if f.isVisible() and f.pending).focus_problem()
+        for form in self.refused_forms()[:1]:
+            form.focus_problem()

@@ -121,6 +121,10 @@ class ResultsView(QWidget):
         if title in titles:
             self.tabs.setCurrentIndex(titles.index(title))
 
+    def turn_page(self, by: int) -> None:
+        if self._pages:
+            self.tabs.setCurrentIndex((self.tabs.currentIndex() + by) % len(self._pages))
+
     def forget_request(self) -> None:
         """Another panel may take the worker, so a build under way cannot be counted on."""
         self._requested = None

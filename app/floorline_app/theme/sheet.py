@@ -77,11 +77,14 @@ QListView[role="navigation"] { background: $navigation; border: none; border-rad
 QListView[role="contents"] { background: $navigation; border: none; border-radius: 0;
     padding: 8px; }
 QListView[role="contents"]::item { padding: 3px 6px; }
-QListView[role="navigation"]::item { padding: 8px 10px; border-left: 3px solid transparent; }
+QListView[role="navigation"]::item { padding: 7px 10px; border: 1px solid transparent;
+    border-left-width: 3px; }
 QListView[role="navigation"]::item:selected { border-left-color: $accent; }
+QListView[role="navigation"]::item:focus { border-color: $accent; }
 QTableView { background: $surface; alternate-background-color: $stripe; border: none;
     gridline-color: $line; selection-background-color: $selection; selection-color: $ink; }
-QTableView::item { padding: 0 5px; }
+QTableView::item { padding: 0 4px; border: 1px solid transparent; }
+QTableView::item:focus { border-color: $accent; }
 QTableView::item:selected { background: $selection; color: $ink; }
 QHeaderView, QTableCornerButton::section { background: $surface; border: none; }
 QHeaderView::section { background: $surface; color: $muted; border: none;

@@ -59,7 +59,7 @@ class ButtonRow(QWidget):
             spare.hide()
             spare.deleteLater()
         while len(self.buttons) < len(actions):
-            button = QPushButton()
+            button = QPushButton(autoDefault=True)
             button.clicked.connect(self._act)
             self._row.addWidget(button)
             button.show()

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QFrame,
     QGridLayout,
     QHBoxLayout,
@@ -45,6 +46,8 @@ class ExhibitView(QScrollArea):
         super().__init__()
         self.exhibit: Exhibit | None = None
         self._unfolded: set[str] = set()
+        # The table, row and column that had the focus when their page went out of use.
+        self._held: tuple[int, int, int] | None = None
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -66,6 +69,7 @@ class ExhibitView(QScrollArea):
     def show_exhibit(self, exhibit: Exhibit) -> None:
         same_page = self.exhibit is not None and _outline(self.exhibit) == _outline(exhibit)
         self.exhibit = exhibit
+        self._hold_focus()
         if not same_page:
             self._unfolded.clear()
         self._steps = self._build(exhibit, same_page)
@@ -74,9 +78,13 @@ class ExhibitView(QScrollArea):
 
     def set_dimmed(self, dimmed: bool) -> None:
         """What is dimmed may be out of date, so it cannot be copied or acted on either."""
+        if dimmed:
+            self._hold_focus()
         self._veil.setVisible(dimmed)
         self._veil.raise_()
         self.viewport().setEnabled(not dimmed)
+        if self.complete and not dimmed:
+            self._return_focus()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -91,6 +99,22 @@ class ExhibitView(QScrollArea):
             next(self._steps)
         except StopIteration:
             self._builder.stop()
+            self._return_focus()
+
+    def _hold_focus(self) -> None:
+        if (focus := QApplication.focusWidget()) and self.viewport().isAncestorOf(focus):
+            tables, self._held = self.viewport().findChildren(TableView), None
+            if isinstance(focus, TableView):
+                cell = focus.currentIndex()
+                self._held = tables.index(focus), cell.row(), cell.column()
+            self.setFocus()
+
+    def _return_focus(self) -> None:
+        if self._held and self.hasFocus() and self.viewport().isEnabled():
+            (place, *cell), self._held = self._held, None
+            for table in self.viewport().findChildren(TableView)[place : place + 1]:
+                table.setCurrentIndex(table.cells.index(*cell))
+                table.setFocus()
 
     def _build(self, exhibit: Exhibit, same_page: bool) -> Iterator[None]:
         place = self.verticalScrollBar().value() if same_page else 0

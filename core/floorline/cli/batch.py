@@ -1,6 +1,8 @@
 """`floorline run`: the output files, and a summary on the terminal."""
 
 import json
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from floorline.atomic import make_folder, replacing
@@ -16,18 +18,22 @@ from floorline.study.project_file import SUFFIX, SUPERSEDED, other_versions, sav
 from floorline.study.running import Run
 from floorline.study.scenarios import export_scenarios
 from floorline.study.study_file import load
+from floorline.wording import free_name, listed
 
 
 def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progress) -> bool:
     """True if nothing failed. What did succeed is written either way."""
     study, store = load(source)
     if store.superseded:
-        say(f"Caution: {SUPERSEDED}", "yellow", for_messages=True)
+        _caution(SUPERSEDED)
     make_folder(folder)
     with progress_bars() as show:
         plan = Run(study, store, progress, show).complete()
 
     project, results = folder / f"{source.stem}{SUFFIX}", folder / "results.json"
+    with suppress(OSError):
+        if store.superseded if project.samefile(source) else _saved_by_hand(project, results):
+            _keep_a_copy(project)
     save_project(project, study, store)
     with single_threaded_blas():
         exhibits = exported_exhibits(plan)
@@ -40,15 +46,33 @@ def run_batch(source: Path, folder: Path, pdf: Renderer | None, progress: Progre
         report = make_report(plan, source.stem, progress, exhibits)
         written = [project, results, *_write_reports(report, folder, pdf, progress)]
         if (export := study.scenarios.export) and export.with_run:
-            written += export_scenarios(
-                export, plan.sources, study.funds, folder / "scenarios", progress
-            )
+            place = folder / "scenarios"
+            written += export_scenarios(export, plan.sources, study.funds, place, progress)
+            if older := sorted(path.name for path in place.glob("*.csv") if path not in written):
+                _caution(f"{place} also holds {listed(older)}, which this run did not write.")
     for text in filter(None, [*document["warnings"], other_versions(plan)]):
-        say(f"Caution: {text}", "yellow", for_messages=True)
+        _caution(text)
     for text in document["failures"]:
         say(f"Error: {text}", "red", for_messages=True)
     say(f"Wrote {', '.join(path.relative_to(folder).as_posix() for path in written)} in {folder}")
     return not document["failures"]
+
+
+def _saved_by_hand(project: Path, results: Path) -> bool:
+    """A run writes its project and then its results, so a newer project was saved by a person."""
+    return not results.exists() or project.stat().st_mtime > results.stat().st_mtime
+
+
+def _keep_a_copy(project: Path) -> None:
+    taken = (path.stem for path in project.parent.glob(f"*{SUFFIX}"))
+    kept = project.with_stem(free_name(f"{project.stem} (earlier)", taken))
+    with replacing(kept) as stream, project.open("rb") as earlier:
+        shutil.copyfileobj(earlier, stream)
+    _caution(f"The {project.name} that was there is kept as {kept.name}.")
+
+
+def _caution(text: str) -> None:
+    say(f"Caution: {text}", "yellow", for_messages=True)
 
 
 def _write_reports(
@@ -64,7 +88,7 @@ def _write_reports(
             content = pdf(report, progress)
         except FloorlineError as error:
             path.unlink(missing_ok=True)
-            say(f"Caution: there is no PDF. {error}", "yellow", for_messages=True)
+            _caution(f"there is no PDF. {error}")
         else:
             write_report(path, report, lambda *_: content, progress)
             written.append(path)

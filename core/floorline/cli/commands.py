@@ -15,7 +15,12 @@ from floorline_resources.examples import examples
 if TYPE_CHECKING:
     from floorline.exhibits.report.files import Renderer
 
-commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+commands = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 Threads = Annotated[int | None, typer.Option(min=1, help="Default: every core.")]
 
 
@@ -89,7 +94,10 @@ def compare(
     before: Annotated[Path, typer.Argument(help="The earlier project.")],
     after: Annotated[Path, typer.Argument(help="The later project.")],
 ) -> None:
-    """List what changed between two projects: settings, data and results."""
+    """List what changed between two projects.
+
+    That is their settings, data and results.
+    """
     from floorline.cli.audit import compare_projects
 
     compare_projects(before, after)
@@ -100,7 +108,10 @@ def export(
     project: Annotated[Path, typer.Argument(help="A project file.")],
     study: Annotated[Path, typer.Argument(help="The TOML file to write.")],
 ) -> None:
-    """Write a project as a study file, with its input files in a folder beside it."""
+    """Write a project as a study file.
+
+    Its input files go in a folder beside it. A study file of that name is replaced.
+    """
     from floorline.study.export import export_study
     from floorline.study.project_file import open_project
 

@@ -22,7 +22,7 @@ def export_study(path: Path, study: Study, store: Store) -> None:
         folder = Path(f"{path.stem}-files")
         place = folder / safe_file_name(name)
         there = path.parent / place
-        held = files.get(place, there.read_bytes() if there.is_file() else content)
+        held = files.get(place, _content_of(there, content))
         if held != content:
             place = folder / digest[:8] / place.name
         files[place] = content
@@ -46,6 +46,13 @@ def export_study(path: Path, study: Study, store: Store) -> None:
             stream.write(content)
     with replacing(path) as stream:
         stream.write(text.encode())
+
+
+def _content_of(path: Path, otherwise: bytes) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return otherwise
 
 
 def _unmistakable(value: Any, brief: Any) -> Any:

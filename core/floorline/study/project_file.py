@@ -71,6 +71,11 @@ def save_project(path: Path, study: Study, store: Store) -> None:
 
 def open_project(path: Path) -> tuple[Study, Store]:
     """Read and check a whole project. The file is never written to."""
+    if path.suffix.lower() == ".toml" and not zipfile.is_zipfile(path):
+        raise FloorlineError(
+            f"{path.name} is a study file, which holds no results. Run it, and give the {SUFFIX} "
+            "project that the run writes."
+        )
     try:
         stream = path.open("rb")
     except OSError as error:

@@ -1,5 +1,6 @@
 """A study as a TOML file, whose keys are the fields of `Study`."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -29,10 +30,10 @@ def load(path: Path) -> tuple[Study, Store]:
             f"{path.name}, line {line}: the text is not UTF-8. Save the file as UTF-8."
         ) from None
     except tomllib.TOMLDecodeError as error:
-        raise FloorlineError(
-            f"{path.name} is not a valid study file: {error}. Mend that line, or give a "
-            f"{SUFFIX} project or a TOML study."
-        ) from None
+        advice = f"Mend that line, or give a {SUFFIX} project or a TOML study."
+        if re.search("hex value|nescaped|scalar value", str(error)):
+            advice = "Write a Windows path in 'single quotes', or with forward slashes."
+        raise FloorlineError(f"{path.name} is not a valid study file: {error}. {advice}") from None
     except SettingError as error:
         raise FloorlineError(f"{path.name}, {error}") from None
 

@@ -182,9 +182,6 @@ class MappingEditor(Editor):
             return entries
         return {name: self._number(name, text) for name, text in entries.items()}
 
-    def tab_stops(self) -> list[QWidget]:
-        return list(self.inputs.values())
-
     def _number(self, name: str, text: str) -> Any:
         before = (self.value or {}).get(name)
         if text == notation.write(before, self.field):

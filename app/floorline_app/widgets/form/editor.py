@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from floorline_app.widgets.form.fields import FormField
@@ -71,20 +71,9 @@ class Editor(QObject):
         self.display()
         self._displayed = self.state()
 
-    def tab_stops(self) -> list[QWidget]:
-        """What the Tab key visits, in order."""
-        return _focusable(self.widget)
-
     def has_focus(self) -> bool:
         focus = QApplication.focusWidget()
         return focus is not None and (focus is self.widget or self.widget.isAncestorOf(focus))
-
-
-def _focusable(widget: QWidget) -> list[QWidget]:
-    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-        return [widget]
-    parts = widget.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
-    return [stop for part in parts for stop in _focusable(part)]
 
 
 class Keep:

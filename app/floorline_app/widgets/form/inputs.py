@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from floorline_app import theme
+
+_Key = QKeySequence.StandardKey
 
 
 class UnitEdit(QLineEdit):
@@ -25,6 +27,14 @@ class UnitEdit(QLineEdit):
     def _make_room(self) -> None:
         room = self.fontMetrics().horizontalAdvance(self._unit) + 4
         self.setTextMargins(0, 0, room * self._shows_unit(), 0)
+
+    def event(self, event: QEvent) -> bool:
+        """With no typing of its own to take back, it leaves Undo and Redo to the project."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            undoes = event.matches(_Key.Undo) and not self.isUndoAvailable()
+            if undoes or (event.matches(_Key.Redo) and not self.isRedoAvailable()):
+                return False
+        return super().event(event)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

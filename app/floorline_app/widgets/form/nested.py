@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout, QWidget
 
 from floorline.data.imported import AskFile
@@ -30,9 +30,7 @@ def _discard(widget: QWidget) -> None:
 
 
 class Group(Editor):
-    """An editor made of others, which `make` builds. `grown` tells of rows built between loads."""
-
-    grown = Signal()
+    """An editor made of others, which `make` builds."""
 
     wide = labels_itself = True
 
@@ -107,14 +105,6 @@ class SpecEditor(Group):
         deeper = row.editor.locate(path[1:], reveal) if isinstance(row.editor, Group) else None
         return deeper or (row, path[1:])
 
-    def tab_stops(self) -> list[QWidget]:
-        stops: dict[str, list[QWidget]] = {}
-        for field in _in_order(self._fields.values()):
-            fold, row = self._folds.get(field.fold), self._rows.get(field.name)
-            together = stops.setdefault(field.fold or field.name, [fold.button] if fold else [])
-            together += row.editor.tab_stops() if row else []
-        return [stop for together in stops.values() for stop in together]
-
     def _applies(self, field: FormField) -> bool:
         held = getattr(self.value, field.name)
         return field.applies(self.value) and not (self.fits(field) and _asks_nothing(field, held))
@@ -130,7 +120,7 @@ class SpecEditor(Group):
         for field in _in_order(self._fields.values()):
             if field.fold and field.fold not in self._folds:
                 fold = Fold(field.fold, major=not (field.ask.advanced or self.field.name))
-                fold.button.toggled.connect(self._unfolded)
+                fold.button.toggled.connect(self._show_rows)
                 column.addWidget(self._folds.setdefault(field.fold, fold))
             self._places[field.name] = QVBoxLayout()
             (self._folds[field.fold].rows if field.fold else column).addLayout(
@@ -145,8 +135,6 @@ class SpecEditor(Group):
             editor.load(getattr(self.value, field.name), self._all_names, Keep())
             editor.committed.connect(self.committed)
             row.setVisible(self._applies(field))
-            if isinstance(editor, Group):
-                editor.grown.connect(self.grown)
         return self._rows[field.name]
 
     def _show_rows(self) -> None:
@@ -166,10 +154,6 @@ class SpecEditor(Group):
             if name in self._rules:
                 self._rules[name].setVisible(ruled)
             after_section = bool(section) if applies else after_section
-
-    def _unfolded(self) -> None:
-        self._show_rows()
-        self.grown.emit()
 
 
 def _in_order(fields: Iterable[FormField]) -> list[FormField]:
@@ -232,14 +216,9 @@ class SpecListEditor(Group):
             return self._members[int(path[0])].locate(path[1:], reveal)
         return None
 
-    def tab_stops(self) -> list[QWidget]:
-        cards = zip(self._members, self._removers, strict=True)
-        return [*(s for member, remove in cards for s in (*member.tab_stops(), remove)), self._add]
-
     def _append(self) -> SpecEditor:
         member = SpecEditor(FormField("", Ask(""), None, Spec, False), self._make)
         member.committed.connect(self.committed)
-        member.grown.connect(self.grown)
         card = QFrame()
         set_role(card, "card")
         member.setParent(card)

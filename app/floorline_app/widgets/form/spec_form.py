@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QShowEvent
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from floorline.errors import SettingError
 from floorline.spec import Ask, Spec
+from floorline_app.widgets.focus import give_focus, move_focus, tab_stops
 from floorline_app.widgets.form.by_name import MappingEditor
 from floorline_app.widgets.form.editor import Editor, Keep, Names
 from floorline_app.widgets.form.fields import FormField
@@ -34,7 +34,6 @@ class SpecForm(QWidget):
         self._root = SpecEditor(FormField("", Ask(""), None, Spec, False), make_editor)
         self._root.setParent(self)
         self._root.committed.connect(self._commit)
-        self._root.grown.connect(self._order_tabs)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self._notice)
@@ -66,6 +65,9 @@ class SpecForm(QWidget):
             self.discard_pending()
         else:
             super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        return move_focus(self.window(), next)
 
     @property
     def pending(self) -> bool:
@@ -105,8 +107,8 @@ class SpecForm(QWidget):
     def focus_problem(self) -> None:
         for row in self.findChildren(Row):
             if row.problem.text():
-                for stop in row.editor.tab_stops()[:1]:
-                    stop.setFocus()
+                for stop in tab_stops(row)[:1]:
+                    give_focus(stop)
 
     def problem(self) -> str:
         return self._problem
@@ -143,12 +145,6 @@ class SpecForm(QWidget):
             self._root.load(spec, self._names, keep)
         finally:
             self._loading = False
-        self._order_tabs()
-
-    def _order_tabs(self) -> None:
-        """Rows come and go, and Qt would put the newest last."""
-        for first, second in pairwise(self._root.tab_stops()):
-            self.setTabOrder(first, second)
 
     def _commit(self, source: Editor | None) -> None:
         before = self.spec

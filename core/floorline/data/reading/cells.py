@@ -63,6 +63,8 @@ def _unzipped(content: bytes, file_name: str, progress: Progress, nested: bool =
             names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
             if "content.xml" in names or any(name.startswith("xl/") for name in names):
                 return content
+            if "manifest.json" in names and file_name.lower().endswith(".floorline"):
+                raise FloorlineError(f"{file_name} is a project, not a table. Open or run it.")
             if len(names) != 1 or nested:
                 raise FloorlineError(
                     f"{file_name} is an archive of {listed(names) or 'nothing'}, not a workbook. "

@@ -28,6 +28,8 @@ from floorline.study.plan import Plan
 
 # A list of results.json, the labels of a row, and a column's key.
 Place = tuple[str, tuple[str, ...], str]
+# A list of results.json and what its rows are about: one list can hold rows of several kinds.
+Kind = tuple[str, ...]
 # The column's title, the cell, and its style.
 Entry = tuple[str, Cell, Style]
 
@@ -41,10 +43,10 @@ def comparison_exhibit(before: Plan, after: Plan) -> Exhibit:
             f"The {which} project has results out of date or failed, which are left out.", "caution"
         )
         for which, plan in (("earlier", before), ("later", after))
-        if plan.out_of_date() or plan.faults()
+        if _is_incomplete(plan)
     ]
     tables = [table for table in (settings, data, results) if table.row_count]
-    if not tables:
+    if not (tables or notes):
         notes.append(Note("Settings, data and results are the same.", "good", lead=True))
     figures = [
         Figure("Settings changed", settings.row_count, COUNT),
@@ -100,13 +102,16 @@ def _data(before: Plan, after: Plan) -> Table:
 
 def _results(before: Plan, after: Plan) -> Table:
     tables = [[t for t in tables_of(exported_exhibits(plan)) if t.key] for plan in (before, after)]
-    labelling: dict[str, int] = {}
+    labelling: dict[Kind, int] = {}
     for table in (*tables[0], *tables[1]):
-        labelling[table.key] = max(labelling.get(table.key, 0), _label_count(table))
+        labelling[_kind(table)] = max(labelling.get(_kind(table), 0), _label_count(table))
     old, new = (dict(_entries(found, labelling)) for found in tables)
+    incomplete = [side for side, plan in ((old, before), (new, after)) if _is_incomplete(plan)]
     headlines = {table.key for table in tables[1] if table.headline}
     rows: list[Sequence[Cell]] = []
     for place in sorted(old | new, key=lambda place: place[0] not in headlines):
+        if any(place not in side for side in incomplete):
+            continue
         title, _, style = new.get(place) or old[place]
         earlier, later = (side[place][1] if place in side else None for side in (old, new))
         if cell_value(earlier) != cell_value(later) and "seconds" not in place[2]:
@@ -116,6 +121,14 @@ def _results(before: Plan, after: Plan) -> Table:
     number = Style("significant")
     styles = {"Result": Style("text"), "Figure": Style("text")}
     return _table("Results", styles | dict.fromkeys(("Before", "After", "Change"), number), rows)
+
+
+def _is_incomplete(plan: Plan) -> bool:
+    return bool(plan.out_of_date() or plan.faults())
+
+
+def _kind(table: Table) -> Kind:
+    return table.key, *table.context
 
 
 def _label_count(table: Table) -> int:
@@ -133,11 +146,11 @@ def _label_count(table: Table) -> int:
     return max(len(columns) - 1, 0)
 
 
-def _entries(tables: Sequence[Table], labelling: dict[str, int]) -> Iterator[tuple[Place, Entry]]:
+def _entries(tables: Sequence[Table], labelling: dict[Kind, int]) -> Iterator[tuple[Place, Entry]]:
     seen: Counter[Any] = Counter()
     for table in tables:
         columns = [column for column in table.columns if column.key]
-        count = labelling[table.key]
+        count = labelling[_kind(table)]
         context = [v if isinstance(v, str) else f"{k} {v:g}" for k, v in table.context.items()]
         for row in range(table.row_count):
             labels = (*context, *(cell_text(c.cells[row], c.style) for c in columns[:count]))

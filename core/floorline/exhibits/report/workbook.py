@@ -54,7 +54,8 @@ def report_workbook(report: Report, progress: Progress) -> bytes:
 
 def _sheet_name(number: int, title: str) -> str:
     """Excel allows 31 letters and few signs. The number makes it unique."""
-    return re.sub(r"[^A-Za-z0-9À-ɏ%.,()-]+", " ", f"{number} {title}")[:31].strip()
+    short = title if len(title) < 28 else title.partition(" (")[0]
+    return re.sub(r"[^A-Za-z0-9À-ɏ%.,()-]+", " ", f"{number} {short}")[:31].strip()
 
 
 class _Formats:
