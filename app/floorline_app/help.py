@@ -22,6 +22,7 @@ class HelpWindow(QDialog):
         set_role(self.contents, "contents")
         self.contents.setAccessibleName("Pages")
         self.contents.setFixedWidth(230)
+        self.contents.setSpacing(3)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.addItems(list(self._pages.values()))
         self.contents.currentRowChanged.connect(lambda row: self.show_page(list(self._pages)[row]))

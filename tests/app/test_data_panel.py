@@ -50,6 +50,15 @@ def test_columns_and_what_they_hold_can_be_changed(person, monthly_csv, monthly)
     assert returns(person).iloc[0, 1] == pytest.approx(np.expm1(monthly.iloc[0, 1]))
 
 
+def test_a_column_ticked_later_is_not_taken_to_hold_what_the_first_does(person, prices, tmp_path):
+    import_table(person, prices.assign(DGS10=(prices["South"] / 40).round(2)), tmp_path / "a.csv")
+    person.click("Only this")
+    person.wait()
+    tick(person, "DGS10")
+    kinds = [choice.kind for choice in person.document.study.data.sources[0].series]
+    assert kinds == ["level", "yield-percent"]
+
+
 def test_a_new_name_reaches_the_funds_and_a_taken_one_is_refused(person, monthly_csv):
     person.import_file(monthly_csv)
     person.go_to("Scenarios")

@@ -34,11 +34,17 @@ def test_tab_goes_down_the_settings_then_the_results_and_keeps_in_sight(person, 
     person.open(study_file)
     panel = person.go_to("Data")
     person.look_at("Overview")
+    person.qtbot.wait(100)
     person.window.workspace.navigation.setFocus()
     visited, heights = [], []
+
+    def in_sight():
+        centre = focus.mapTo(person.window, focus.rect().center())
+        return focus.isAncestorOf(person.window.childAt(centre))
+
     while (focus := QApplication.focusWidget()) not in visited:
         visited.append(focus)
-        assert not focus.visibleRegion().isEmpty()
+        person.qtbot.waitUntil(in_sight)
         if (column := panel.settings_column.widget()).isAncestorOf(focus):
             heights.append(focus.mapTo(column, QPoint(0, focus.height() // 2)).y())
             assert panel.results.tabs not in visited
@@ -74,8 +80,7 @@ def test_the_focus_stays_on_a_flag_that_is_decided(person, tmp_path):
     person.press("Return")
     person.choose_in_menu(QApplication.activePopupWidget().actions()[0])
     person.look_at()
-    focus = QApplication.focusWidget()
-    assert focus.currentIndex().data().startswith("Keep as real")
+    assert person.window.focusWidget().currentIndex().data().startswith("Keep as real")
 
 
 def test_saving_says_that_a_refused_entry_is_not_in_the_file(person, study_file, tmp_path):

@@ -27,8 +27,8 @@ def test_a_table_by_age_is_sent_where_it_belongs(columns, words):
 
 
 def test_numbered_rows_of_prices_are_no_mortality_table():
-    frame = prices(range(100)).reset_index()
-    assert run(spec_for({}), frame).returns.names == ("a",)
+    frame = prices(range(100), ["a", "AGE"]).reset_index()
+    assert run(spec_for({}), frame).returns.names == ("a", "AGE")
 
 
 def test_weekly_prices_before_daily_ones_give_no_daily_returns():

@@ -1,11 +1,14 @@
 """The columns of a file: which are used, and what each holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from floorline.data.kinds import KIND_WORDS, Kind
+from floorline.data.guessing import choices_beside
+from floorline.data.kinds import KIND_WORDS
+from floorline.data.reading import CleanTable
 from floorline.data.sources import SeriesChoice
 from floorline.errors import SettingError
 from floorline_app.widgets.buttons import flat_button
@@ -26,6 +29,7 @@ class ColumnChooser(QWidget):
         self._columns: Sequence[str] = ()
         self._choices: dict[str, SeriesChoice] = {}
         self._names: Mapping[str, Sequence[str]] = {}
+        self._guess: Callable[[Sequence[str]], list[SeriesChoice]] = lambda _: []
         self.list = QListWidget()
         self.list.setAccessibleName("Columns")
         self.list.setUniformItemSizes(True)
@@ -59,10 +63,11 @@ class ColumnChooser(QWidget):
         return self._columns[max(self.list.currentRow(), 0)]
 
     def show_columns(
-        self, columns: Sequence[str], choices: Sequence[SeriesChoice], rates: Sequence[str]
+        self, table: CleanTable, file: str, choices: Sequence[SeriesChoice], rates: Sequence[str]
     ) -> None:
         """A chosen column that the file lacks is listed too, so that it can be unticked."""
         self._choices = {choice.column: choice for choice in choices}
+        self._guess, columns = partial(choices_beside, table, file, choices), table.names
         self._names = {"exchange rates": rates}
         present = set(columns)
         listed = list(dict.fromkeys([*columns, *self._choices]))
@@ -126,8 +131,7 @@ class ColumnChooser(QWidget):
             self.form.show_problem(SettingError("Tick another column first, or remove the file."))
 
     def _use(self, columns: Sequence[str]) -> None:
-        """A new column starts out as the first one used."""
-        kind: Kind = next((choice.kind for choice in self._listed()), "level")
-        self.chosen.emit(
-            [self._choices.get(c) or SeriesChoice(column=c, kind=kind) for c in columns]
-        )
+        new = [column for column in columns if column not in self._choices]
+        added = self._guess(new) if new else []
+        choices = self._choices | {choice.column: choice for choice in added}
+        self.chosen.emit([choices[column] for column in columns])

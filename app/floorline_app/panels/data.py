@@ -82,7 +82,7 @@ class DataPanel(Panel):
         if table is not None and choices is not None:
             every = [choice for source in data.spec.sources for choice in source.series]
             rates = [choice.label for choice in every if choice.kind == "exchange-rate"]
-            self.columns.show_columns(table.names, choices, rates)
+            self.columns.show_columns(table, self._source.file, choices, rates)
 
     def content(self) -> Prompt | Sequence[Page]:
         index, data = self.items.index, self.document.plan.data

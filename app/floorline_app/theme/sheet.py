@@ -76,7 +76,6 @@ QListView[role="navigation"] { background: $navigation; border: none; border-rad
     padding: 8px 0; }
 QListView[role="contents"] { background: $navigation; border: none; border-radius: 0;
     padding: 8px; }
-QListView[role="contents"]::item { padding: 3px 6px; }
 QListView[role="navigation"]::item { padding: 7px 10px; border: 1px solid transparent;
     border-left-width: 3px; }
 QListView[role="navigation"]::item:selected { border-left-color: $accent; }

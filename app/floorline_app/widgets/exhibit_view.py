@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
-    QApplication,
     QFrame,
     QGridLayout,
     QHBoxLayout,
@@ -102,7 +101,7 @@ class ExhibitView(QScrollArea):
             self._return_focus()
 
     def _hold_focus(self) -> None:
-        if (focus := QApplication.focusWidget()) and self.viewport().isAncestorOf(focus):
+        if (focus := self.window().focusWidget()) and self.viewport().isAncestorOf(focus):
             tables, self._held = self.viewport().findChildren(TableView), None
             if isinstance(focus, TableView):
                 cell = focus.currentIndex()
@@ -110,10 +109,10 @@ class ExhibitView(QScrollArea):
             self.setFocus()
 
     def _return_focus(self) -> None:
-        if self._held and self.hasFocus() and self.viewport().isEnabled():
-            (place, *cell), self._held = self._held, None
+        if self._held and self.window().focusWidget() is self and self.viewport().isEnabled():
+            (place, row, column), self._held = self._held, None
             for table in self.viewport().findChildren(TableView)[place : place + 1]:
-                table.setCurrentIndex(table.cells.index(*cell))
+                table.setCurrentIndex(table.cells.index(row, column))
                 table.setFocus()
 
     def _build(self, exhibit: Exhibit, same_page: bool) -> Iterator[None]:

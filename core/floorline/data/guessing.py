@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -102,6 +103,24 @@ def chosen_series(source: Source, table: CleanTable, guess: Guess | None) -> Gue
     )
 
 
+def choices_beside(
+    table: CleanTable, file_name: str, chosen: Sequence[SeriesChoice], columns: Sequence[str]
+) -> list[SeriesChoice]:
+    """For columns that join the `chosen` ones. Each holds what it is guessed to, unless one that
+    was guessed alike has been said to hold something else."""
+    wanted = {*columns, *(choice.column for choice in chosen)}
+    useful = {name: values for name, values in _useful_columns(table)[0].items() if name in wanted}
+    kinds = _guess_kinds(table, useful, file_name)
+    said = {
+        kinds[choice.column]: choice.kind
+        for choice in reversed(chosen)
+        if choice.column in kinds and choice.kind != "exchange-rate"
+    }
+    guessed = (kinds.get(column, "level") for column in columns)
+    pairs = zip(columns, guessed, strict=True)
+    return [SeriesChoice(column=column, kind=said.get(kind, kind)) for column, kind in pairs]
+
+
 def _by_age(table: CleanTable) -> str:
     """Where an undated table belongs, if it is about people's ages; else empty."""
     if len(table.values) > 1 and len(table.names) > 1:
@@ -115,7 +134,9 @@ def _by_age(table: CleanTable) -> str:
                 "It seems to be a mortality table. Remove it here, and choose it under Mortality "
                 "in a valuation's basis."
             )
-    if any(map(_AGE.search, table.names)):
+    # AGE is also a ticker.
+    aged = [table.values[:, at] for at, name in enumerate(table.names) if _AGE.search(name)]
+    if any(np.isin(ages, np.arange(131)).mean() > 0.9 for ages in aged):
         return (
             "With ages and no dates, it seems to be a file of policies. Remove it here, and choose "
             "it in the In-force panel."

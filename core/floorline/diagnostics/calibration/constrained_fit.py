@@ -99,6 +99,5 @@ def _parameters_for(fit: Fit, series: str) -> list[Parameter]:
 def _range(group: Group) -> tuple[float, float]:
     forms = {"transition": (0.0, 1.0), "correlation": (-1.0, 1.0)}
     low, high = forms.get(group.form, (-math.inf, math.inf))
-    return max(low, group.above, group.at_least) + 1e-9, min(
-        high, group.below, group.at_most
-    ) - 1e-9
+    low, high = max(low, group.above, group.at_least), min(high, group.below, group.at_most)
+    return low + 1e-9, high - 1e-9
