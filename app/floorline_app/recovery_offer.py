@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from floorline_app.project_files import ProjectFiles
 from floorline_app.recovery import Copy, abandoned_copies
+from floorline_app.widgets.buttons import Actions
 from floorline_app.widgets.notice import Notice
 from floorline_app.widgets.questions import ask
 
@@ -25,7 +26,7 @@ class RecoveryOffer(Notice):
                 f"Floorline closed unexpectedly with unsaved work in “{copy.name()}”, last kept "
                 f"on {kept:%Y-%m-%d at %H:%M}."
             )
-            actions = [
+            actions: Actions = [
                 ("Recover it", partial(self._files.recover, copy, self.offer)),
                 ("Discard it", partial(self._discard, copy)),
                 ("Ask next time", self.clear),

@@ -103,7 +103,7 @@ def _drifted(
             "no return, until the next date of the holdings."
         )
     growth = np.vstack([np.zeros(len(series)), np.nancumsum(moves, axis=0)])
-    return amounts * np.exp(growth - growth[since])
+    return np.asarray(amounts * np.exp(growth - growth[since]))
 
 
 def _as_fractions(given: Statements) -> Floats:
