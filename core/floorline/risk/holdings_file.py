@@ -73,6 +73,7 @@ def read_statements(
         raise FloorlineError(f"{file_name} holds nothing: every figure is zero. Check the file.")
     series, within = zip(*(lines[at] for at in kept), strict=True)
     cautions = _currency_cautions(table) if measure == "amounts" else ()
+    cautions += _side_cautions(table) if named else ()
     return Statements(dates, series, within, sizes[:, kept], measure, tuple(notes), cautions)
 
 
@@ -137,6 +138,19 @@ def _without_totals(lines: list[_Line], sizes: Floats, notes: list[str]) -> list
                 )
                 break
     return kept
+
+
+def _side_cautions(table: TextTable) -> tuple[str, ...]:
+    column = _headed(table, _SIDE)
+    if column is None or not column.count(TEXT):
+        return ()
+    unknown = sorted({text for text in column.texts if folded(text) not in _LONG + _SHORT})
+    if not unknown:
+        return ()
+    return (
+        f"{table.file_name}: “{column.name}” holds {listed(unknown)}, so those figures keep the "
+        "sign that they are written with. Write Long or Short there, or make shorts negative.",
+    )
 
 
 def _currency_cautions(table: TextTable) -> tuple[str, ...]:
