@@ -94,6 +94,8 @@ class Walk:
 
 
 def test_nothing_breaks_nothing_stale_shows_and_no_thread_is_left(person, study_file, tmp_path):
+    # Most of the time goes on painting.
+    person.window.resize(person.window.minimumSize())
     person.open(study_file)
     person.run()
     person.save(tmp_path / "walk.floorline")
