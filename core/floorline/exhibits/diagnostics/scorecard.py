@@ -119,7 +119,7 @@ def _clustering(diagnosis: Diagnosis, significance: float) -> Verdict | None:
     tests = diagnosis.residual_tests.result if diagnosis.residual_tests else None
     together = tests.outcomes.get("hosking") if tests else None
     if alone and alone.tone == "good" and together and together.p_value[0] < significance:
-        return Verdict("Some left jointly", "caution", page)
+        return Verdict("Left jointly", "caution", page)
     return alone
 
 
