@@ -64,6 +64,7 @@ def test_a_refused_entry_stops_a_run_and_says_so_until_it_is_put_back(person, st
     panel = person.go_to("Scenarios")
     person.enter("years", "1,5,10", panel.settings)
     assert "semicolons" in panel.settings.problem()
+    person.wait()
     panel.items.list.setFocus()
     person.run()
     assert person.window.status.words.text().startswith("Nothing was run")

@@ -35,8 +35,10 @@ PEER_SETTINGS = [
 
 @pytest.mark.parametrize(("spec", "settings"), PEER_SETTINGS)
 def test_fits_agree_with_multiarch(monthly, spec, settings):
-    fit = fl.fit(spec, monthly)
-    peer = MatchedDcc(monthly, convention="tsmarch", **settings).fit(se=None)
+    # The peer is slow with t margins.
+    returns = monthly[-300:] if "dist" in settings else monthly
+    fit = fl.fit(spec, returns)
+    peer = MatchedDcc(returns, convention="tsmarch", **settings).fit(se=None)
     assert fit.loglik == pytest.approx(peer.loglik, abs=0.005)
     correlation = fit.filtered.correlation(range(4))
     np.testing.assert_allclose(correlation, peer.conditional_correlation, atol=2e-4)

@@ -16,6 +16,8 @@ _ROOT = QModelIndex()
 _DISPLAY, _ALIGNMENT = _Role.DisplayRole.value, _Role.TextAlignmentRole.value
 _ICON, _TIP = _Role.DecorationRole.value, _Role.ToolTipRole.value
 _LONG_TEXT = 24
+# Spaces at which a line never breaks.
+_JOINED = "\xa0\xa0"
 
 
 class TableModel(QAbstractTableModel):
@@ -47,8 +49,8 @@ class TableModel(QAbstractTableModel):
         cell = self.cell(row, column)
         text = self._writers[column](cell)
         if isinstance(cell, Choice):
-            return f"{text}  ▾"
-        return f"{text}  ›" if isinstance(cell, Verdict) and cell.evidence else text
+            return f"{text}{_JOINED}▾"
+        return f"{text}{_JOINED}›" if isinstance(cell, Verdict) and cell.evidence else text
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:

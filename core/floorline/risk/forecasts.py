@@ -103,7 +103,8 @@ class Forecasts(Record):
             found.append(f"For the latest forecast {outcomes[self.latest.status]}.")
         return [" ".join([*found, f"The first failure: {self.failure}"])] if found else []
 
-    def data_cautions(self, window: int) -> list[str]:
+    def data_cautions(self, window: int, for_gaps: str = "") -> list[str]:
+        """`for_gaps` is advice on periods without a return."""
         found = []
         if self.left_out:
             found.append(
@@ -115,8 +116,8 @@ class Forecasts(Record):
         made = np.isfinite(self.var[:, 0])
         if untested := int(np.count_nonzero(made & np.isnan(self.profit))):
             found.append(
-                f"Not tested: {counted(untested, 'forecast')} for which a holding has no return. "
-                "If those are holidays, measure returns across them (Missing days, in Data)."
+                f"Not tested: {counted(untested, 'forecast')} for which a holding has no return."
+                + for_gaps
             )
         if self.latest and self.latest.last_seen:
             found.append(

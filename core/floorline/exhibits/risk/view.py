@@ -104,9 +104,12 @@ class View:
     def cautions(self) -> list[Note]:
         """About the holdings and the fits, each said once."""
         settings = self.plan.settings
+        drops_holidays = self.period == "day" and self.plan.data.spec.holidays == "leave-out"
+        advice = " If those are holidays, change Missing days in Data." * drops_holidays
         texts: list[str] = []
         for trial, result in self.results:
-            texts += filter(None, [" ".join(result.forecasts.data_cautions(settings.window))])
+            about_data = result.forecasts.data_cautions(settings.window, advice)
+            texts += filter(None, [" ".join(about_data)])
             texts += [f"{trial.name}: {text}" for text in result.forecasts.fit_cautions()]
         own = [f"{self.subject}. {text}" for text in dict.fromkeys(texts)]
         return [*data_cautions(self.plan), *(Note(text, "caution") for text in own)]
