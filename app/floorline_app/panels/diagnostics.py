@@ -70,8 +70,8 @@ class DiagnosticsPanel(Panel):
 
     def content(self) -> Prompt | Sequence[Page]:
         if self.document.plan.sources:
-            if equity := self._first_like_equity():
-                self.results.picks.setdefault(titles.SUBJECT, equity)
+            if titles.SUBJECT not in self.results.picks and (equity := self._first_like_equity()):
+                self.results.picks[titles.SUBJECT] = equity
             return panel_pages(self.document.plan)
         return self.missing("data", "models") or ()
 

@@ -53,13 +53,13 @@ def model_cautions(models: Iterable[ModelPlan], held: Collection[str] = ()) -> l
     return sorted(notes, key=lambda note: note.tone != "bad")
 
 
-def shared_notes(said: Iterable[tuple[str, str]], everyone: int) -> list[Note]:
+def shared_notes(said: Iterable[tuple[str, str]], everyone: int, tone: Tone = "info") -> list[Note]:
     """From (model's name, text): each text once, naming its models unless it is true of all."""
     holders: dict[str, list[str]] = {}
     for name, text in dict.fromkeys(said):
         if text:
             holders.setdefault(text, []).append(name)
     return [
-        Note(text if len(names) == everyone else f"{model_names(names)}: {text}")
+        Note(text if len(names) == everyone else f"{model_names(names)}: {text}", tone)
         for text, names in holders.items()
     ]

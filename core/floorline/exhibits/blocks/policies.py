@@ -31,8 +31,7 @@ def total_fund_value(book: Book) -> float:
     return float(book.policies.count @ book.policies.fund_values.sum(axis=1))
 
 
-def book_cautions(block: BlockPlan) -> list[Note]:
-    texts = doubts_about_book(block.book.require(), block.spec)
+def block_cautions(block: BlockPlan, texts: list[str]) -> list[Note]:
     return [Note(f"{block.spec.name}: {text}", "caution") for text in texts]
 
 
@@ -41,7 +40,7 @@ def _reading_notes(block: BlockPlan) -> list[Note]:
     doubts = doubts_about_book(book, block.spec)
     told = [note for note in (*book.reading_notes, *book.notes) if note not in doubts]
     problems = [Note(problem, "bad") for problem in book.problems]
-    return [*problems, *book_cautions(block), *map(Note, told)]
+    return [*problems, *block_cautions(block, doubts), *map(Note, told)]
 
 
 def columns_exhibit(block: BlockPlan, funds: list[str]) -> Exhibit:

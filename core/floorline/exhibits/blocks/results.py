@@ -6,7 +6,7 @@ import numpy as np
 
 from floorline.arrays import Floats
 from floorline.exhibits.axes import ONE_DECIMAL_PERCENT, percent
-from floorline.exhibits.blocks.policies import book_cautions, money_style, total_fund_value
+from floorline.exhibits.blocks.policies import block_cautions, money_style, total_fund_value
 from floorline.exhibits.model_notes import model_cautions, named, shared_notes
 from floorline.exhibits.pages import Picks
 from floorline.exhibits.pairings import PRECISION
@@ -32,6 +32,7 @@ from floorline.study.blocks import BlockPlan
 from floorline.study.models import ModelPlan
 from floorline.valuation.doubts import doubts_about_model
 from floorline.valuation.engine import LOSS_WORDS
+from floorline.valuation.inforce.doubts import doubts_about_book
 from floorline.valuation.inforce.summary import BlockSummary, BlockTail
 from floorline.valuation.measures import leading_place
 from floorline.wording import listed
@@ -56,15 +57,16 @@ def _picked(block: BlockPlan, picks: Picks) -> tuple[ModelPlan, BlockSummary, Bl
 def _notes(block: BlockPlan) -> list[Note]:
     spec, results = block.spec, block.results()
     models = [model for model, _ in results]
-    notes = [*likely_slips(spec), *model_cautions(models), *book_cautions(block)]
+    about_file = doubts_about_book(block.book.require(), spec)
+    notes = [*likely_slips(spec), *model_cautions(models), *block_cautions(block, about_file)]
     if block.left_out:
         text = f"Left out, for lack of a series that the funds hold: {listed(block.left_out)}."
         notes.append(Note(text, lead=True))
     doubts = [
         (m.name, text) for m in models for text in doubts_about_model(m.require(), spec.products)
     ]
-    notes += [Note(note.text, "caution") for note in shared_notes(doubts, len(models))]
-    notes += [Note(f"{spec.name}: {text}", "caution") for text in block.doubts_about_basis()]
+    notes += shared_notes(doubts, len(models), "caution")
+    notes += block_cautions(block, block.doubts_about_basis())
     said = [(m.name, text) for m, r in results for text in (*r.notes, m.entry.view_words())]
     deaths = "" if spec.basis.has_deaths else " The basis has no deaths."
     return [

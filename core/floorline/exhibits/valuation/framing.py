@@ -94,7 +94,7 @@ def cautions_by_model(results: Sequence[tuple[Pairing[Any], Any]]) -> list[Note]
     """For results that each have `cautions`. One that is not true of all models names its own."""
     said = [(pair.model.name, text) for pair, result in results for text in result.cautions]
     models = {pair.model.name for pair, _ in results}
-    return [Note(note.text, "caution") for note in shared_notes(said, len(models))]
+    return shared_notes(said, len(models), "caution")
 
 
 def notes_for(valuation: ValuationPlan, fund: str | None, model: str | None = None) -> list[Note]:
